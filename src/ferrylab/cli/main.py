@@ -1,0 +1,62 @@
+"""Entry point: imports only the command that was asked for, and turns errors into messages."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from ferrylab import __version__
+from ferrylab.errors import InputError, ServiceError
+
+COMMANDS = {
+    "init": "make a new workspace",
+    "run": "run the pipeline as a Prefect flow",
+    "assess": "take new ferry concepts through every study",
+    "predict": "answer for each row with a study's champion",
+    "export": "write a model as Python, a workbook or LaTeX",
+    "compare": "compare every model family on any table",
+    "validate": "check one file",
+    "eexi": "screen a fleet for EEXI",
+    "reduce": "reduce a raw tank record to one row a channel",
+    "squat": "squat and clearance by the empirical formulas",
+    "fit-rao": "fit heave and pitch transfer functions",
+    "resistance": "resistance of an offsets table",
+    "champion": "list a study's champions, or go back to one",
+    "serve": "run the pipeline on its schedule",
+    "ui": "open the MLflow UI",
+}
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="ferrylab", description="Data and models for early ferry design.")
+    parser.add_argument("--version", action="version", version=f"ferrylab {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"ferrylab {name}: {purpose}.")
+        if name == chosen:
+            module = import_module(f"ferrylab.cli.{name.replace('-', '_')}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit 0 for an answer, 2 for bad input and 1 for any other failure."""
+    argv = sys.argv[1:] if argv is None else argv
+    args = build_parser(argv[0] if argv else None).parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            return args.run(args) or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, ServiceError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        bad_path = FileNotFoundError | IsADirectoryError | NotADirectoryError
+        return 2 if isinstance(error, InputError | bad_path) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,206 @@
+"""A formula: declared inputs, named steps and a result."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.formula.expression import OPERATIONS, Expr, as_expr
+
+_VALUES_PER_CHUNK = 8_000_000
+
+
+@dataclass(frozen=True)
+class Input:
+    """A column that a formula reads.
+
+    ``default`` stands in for an empty cell: a number, or an expression of other inputs as they were
+    given. ``assumption`` is what the user is told when it does. ``example`` fills exported workbooks.
+    """
+
+    name: str
+    unit: str = ""
+    default: Expr | float | None = None
+    assumption: str = ""
+    example: float | str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        default = None if self.default is None else _to_tree(as_expr(self.default))
+        return {**vars(self), "default": default}
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Input:
+        default = None if saved["default"] is None else _from_tree(saved["default"])
+        return cls(**{**saved, "default": default})
+
+
+@dataclass(frozen=True)
+class Formula:
+    """``steps`` are computed in order, and an ``Expr("step", (label,))`` leaf reads an earlier one."""
+
+    inputs: tuple[Input, ...]
+    steps: dict[str, Expr]
+    result: Expr
+    name: str = "y"
+    unit: str = ""
+
+    @classmethod
+    def of(cls, expr: Any, inputs: Iterable[Input] = (), name: str = "y", unit: str = "") -> Formula:
+        """Lay an expression out in steps. Of ``inputs``, it keeps those that the expression needs."""
+        steps, result = _split_into_steps(as_expr(expr))
+        declared = {item.name: item for item in inputs}
+        names = _columns_in([*steps.values(), result])
+        defaults = [declared[n].default for n in names if n in declared]
+        names |= _columns_in(as_expr(default) for default in defaults if default is not None)
+        used = [item for item in declared.values() if item.name in names]
+        used += [Input(n) for n in names if n not in declared]
+        return cls(tuple(used), steps, result, name, unit)
+
+    @property
+    def expression(self) -> Expr:
+        """The result with its steps linked back in, to build further formulas on."""
+        linked: dict[str, Expr] = {}
+
+        def link(node: Expr) -> Expr:
+            if node.op == "step":
+                return linked[node.args[0]]
+            return Expr(node.op, tuple(map(link, node.args))) if node.operands else node
+
+        for label, step in self.steps.items():
+            linked[label] = link(step).named(label)
+        return link(self.result)
+
+    @property
+    def numeric_inputs(self) -> list[Input]:
+        """The inputs that the steps read as numbers. The others are text, or only serve a default."""
+        names = _columns_in([*self.steps.values(), self.result], ("column",))
+        return [item for item in self.inputs if item.name in names]
+
+    @property
+    def text_inputs(self) -> list[Input]:
+        names = _columns_in([*self.steps.values(), self.result], ("is",))
+        return [item for item in self.inputs if item.name in names]
+
+    def complete(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The input columns of ``table``, with defaults in its empty cells."""
+        given = table.reindex(columns=[item.name for item in self.inputs])
+        filled = given.copy()
+        for item in self.inputs:
+            if item.default is not None:
+                values = given[item.name].to_numpy(dtype=float, na_value=np.nan)
+                with np.errstate(all="ignore"):
+                    default = _evaluate(as_expr(item.default), given, {})
+                filled[item.name] = np.where(np.isnan(values), default, values)
+        return filled
+
+    def __call__(self, table: pd.DataFrame) -> np.ndarray:
+        """The result for each row: NaN where a numeric input is missing and has no default."""
+        filled = self.complete(table)
+        result = np.empty(len(filled))
+        chunk = max(1024, _VALUES_PER_CHUNK // (len(self.steps) + 1))
+        with np.errstate(all="ignore"):
+            for start in range(0, len(filled), chunk):
+                rows = filled.iloc[start : start + chunk]
+                known: dict[tuple[Any, ...], Any] = {}
+                for label, step in self.steps.items():
+                    known["step", label] = _evaluate(step, rows, known)
+                result[start : start + chunk] = _evaluate(self.result, rows, known)
+        result[filled[[item.name for item in self.numeric_inputs]].isna().any(axis=1)] = np.nan
+        return result
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "unit": self.unit,
+            "inputs": [item.to_dict() for item in self.inputs],
+            "steps": [[label, _to_tree(step)] for label, step in self.steps.items()],
+            "result": _to_tree(self.result),
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Formula:
+        return cls(
+            tuple(Input.from_dict(item) for item in saved["inputs"]),
+            {label: _from_tree(tree) for label, tree in saved["steps"]},
+            _from_tree(saved["result"]),
+            saved["name"],
+            saved["unit"],
+        )
+
+
+def _evaluate(node: Expr, rows: pd.DataFrame, known: dict[tuple[Any, ...], Any]) -> Any:
+    if node.op == "number":
+        return node.args[0]
+    if node.op in OPERATIONS:
+        return OPERATIONS[node.op](*(_evaluate(arg, rows, known) for arg in node.args))
+    key = (node.op, *node.args)
+    if key not in known:
+        cells = rows[node.args[0]]
+        if node.op == "is":
+            cells = cells.astype("str").str.strip().str.lower() == node.args[1]
+        known[key] = cells.to_numpy(dtype=float, na_value=np.nan)
+    return known[key]
+
+
+def _walk(roots: Iterable[Expr]) -> Iterator[Expr]:
+    """Each distinct node once, after its operands."""
+    seen: set[Expr] = set()
+    pending = [(root, False) for root in reversed(list(roots))]
+    while pending:
+        node, expanded = pending.pop()
+        if expanded:
+            yield node
+        elif node not in seen:
+            seen.add(node)
+            pending.append((node, True))
+            pending.extend((operand, False) for operand in reversed(node.operands))
+
+
+def _columns_in(roots: Iterable[Expr], leaves: tuple[str, ...] = ("column", "is")) -> dict[str, None]:
+    return {node.args[0]: None for node in _walk(roots) if node.op in leaves}
+
+
+def _split_into_steps(root: Expr) -> tuple[dict[str, Expr], Expr]:
+    """Make a step of each operation that is labelled or used more than once."""
+    nodes = list(_walk([root]))
+    uses = Counter(operand for node in nodes for operand in node.operands)
+    taken = set(_columns_in([root]))
+    repeats: Counter[str] = Counter()
+    steps: dict[str, Expr] = {}
+    rewritten: dict[Expr, Expr] = {}
+    for node in nodes:
+        if not node.operands:
+            rewritten[node] = node
+            continue
+        rewritten[node] = Expr(node.op, tuple(rewritten[operand] for operand in node.args))
+        if node is not root and (node.label or uses[node] > 1):
+            label = stem = node.label or "t"
+            while label in taken:
+                repeats[stem] += 1
+                label = f"{stem}_{repeats[stem] + 1}"
+            taken.add(label)
+            steps[label] = rewritten[node]
+            rewritten[node] = Expr("step", (label,))
+    return steps, rewritten[root]
+
+
+def _to_tree(node: Expr) -> Any:
+    if node.op == "number":
+        return node.args[0]
+    return [node.op, *(map(_to_tree, node.args) if node.op in OPERATIONS else node.args)]
+
+
+def _from_tree(tree: Any) -> Expr:
+    if not isinstance(tree, list):
+        return as_expr(tree)
+    op, *args = tree
+    if op in OPERATIONS:
+        return Expr(op, tuple(map(_from_tree, args)))
+    if op in ("column", "is", "step"):
+        return Expr(op, tuple(args))
+    raise ValueError(f"unknown operation {op!r} in a saved formula")

@@ -1,0 +1,77 @@
+"""Writing files whole or not at all, with users' text kept as text."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RUNS_AS_FORMULA = re.compile(r"(?!-[\d.]+$)(\s*[=+@]|\s*-.|[\t\r])")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft path, which takes the place of ``path`` if the block succeeds."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".draft-{uuid4().hex[:8]}-{path.name}")
+    try:
+        yield draft
+        with draft.open("rb+") as file:
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def plain(value: Any) -> Any:
+    """``value`` in JSON's own types: arrays become lists, and NaN and infinity become None."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    return plain(frame.astype(object).where(frame.notna(), None).to_dict("records"))
+
+
+def write_json(path: Path, value: Any, indent: int | None = 1) -> None:
+    write_text(path, json.dumps(plain(value), indent=indent, ensure_ascii=False) + "\n")
+
+
+def csv_text(frame: "pd.DataFrame") -> str:
+    """CSV at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = frame.copy()
+    for name in frame.select_dtypes(include=["object", "str"]):
+        cells = frame[name]
+        distinct = {cell for cell in cells.tolist() if isinstance(cell, str)}
+        risky = {text: _as_text(text) for text in distinct if _as_text(text) != text}
+        if risky:
+            safe[name] = [risky.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
+    safe.columns = [_as_text(str(name)) for name in frame.columns]
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(path: Path, frame: "pd.DataFrame") -> None:
+    write_text(path, csv_text(frame))
+
+
+def _as_text(text: str) -> str:
+    return "'" + text if _RUNS_AS_FORMULA.match(text) else text

@@ -1,0 +1,1 @@
+"""Naval architecture as plain functions. Names end in their unit."""

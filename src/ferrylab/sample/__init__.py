@@ -1,0 +1,17 @@
+"""The sample data. CREDITS.md beside this file gives its sources, licences and cautions."""
+
+from pathlib import Path
+from typing import Any
+
+SAMPLE_DATA = Path(__file__).parent / "data"
+
+_DELFT_372 = {"hull": "Delft 372", "lpp_m": 3.0}
+
+# What the sample's tables leave unsaid: the ``files`` block of a sample workspace's params.yaml.
+SAMPLE_FILES: dict[str, dict[str, Any]] = {
+    "delft372_head_waves.csv": {"constants": _DELFT_372},
+    "delft372_resistance.csv": {"constants": _DELFT_372},
+    "delft372_demihull_offsets.csv": {"constants": {"hull": "Delft 372"}},
+    "wigley3_head_waves.csv": {"constants": {"lpp_m": 3.0}},
+    "squat_container_ship.csv": {"constants": {"hull": "8,000 TEU model", "beam_m": 0.53}},
+}

@@ -1,0 +1,44 @@
+import json
+import os
+from pathlib import Path
+
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
+import pytest  # noqa: E402
+from hypothesis import settings  # noqa: E402
+
+from ferrylab.cli.main import main  # noqa: E402
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def realfiles():
+    """Other people's files, which are read in place and never committed."""
+    default = Path(__file__).parents[2] / "shared" / "realfiles"
+    folder = Path(os.environ.get("FERRYLAB_REALFILES", default))
+    if not folder.is_dir():
+        pytest.skip("the third-party acceptance files are absent: set FERRYLAB_REALFILES")
+    return folder
+
+
+class Answer:
+    def __init__(self, code, out, err):
+        self.code, self.out, self.err = code, out, err
+
+    @property
+    def rows(self):
+        assert self.code == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process: cli("eexi", path, "--format", "json").rows"""
+
+    def run(*args):
+        return Answer(main([str(arg) for arg in args]), *capsys.readouterr())
+
+    return run
