@@ -27,6 +27,7 @@ class Context:
 
     ``quick`` asks for reduced settings. ``standing_recipe`` is the ``Candidate.recipe`` of the standing
     champion. ``run_jobs`` spreads work over cores or a cluster, and returns outcomes in order.
+    ``provenance`` goes into every model that the study saves.
     """
 
     tables: Mapping[str, Table]
@@ -35,3 +36,4 @@ class Context:
     quick: bool = False
     standing_recipe: Mapping[str, Any] | None = None
     run_jobs: Callable[[Sequence[Job]], list[Outcome]] = field(default=run_in_turn)
+    provenance: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,137 @@
+"""A finished model: its formula, error band, domain and provenance in one JSON file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.errors import InputError
+from ferrylab.formula import Formula, Input
+from ferrylab.io.writing import plain, write_json
+from ferrylab.models.conformal import Interval
+from ferrylab.models.domain import Domain
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Predictor:
+    """``kind`` is the kind of table that it reads. ``error`` states its accuracy in a sentence."""
+
+    name: str
+    formula: Formula
+    interval: Interval
+    domain: Domain
+    kind: str = "table"
+    error: str = ""
+    limits: tuple[str, ...] = ()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def inputs(self) -> list[Input]:
+        """Every column that the formula or the domain reads."""
+        return list({item.name: item for formula in self._formulas for item in formula.inputs}.values())
+
+    @property
+    def _formulas(self) -> list[Formula]:
+        return [self.formula, *(limit.formula for limit in self.domain.limits)]
+
+    def predict(self, table: pd.DataFrame) -> pd.DataFrame:
+        """``prediction, lower, upper, unit, in_domain, reason, assumptions`` for each row of ``table``."""
+        prediction = self.formula(table)
+        prediction[~np.isfinite(prediction)] = np.nan
+        lower, upper = self.interval.bounds(prediction)
+        gaps = _join(len(table), self._gaps(table))
+        reasons = [
+            gap or outside or ("the formula has no value here" if unanswered else "")
+            for gap, outside, unanswered in zip(
+                gaps, self.domain.reasons(table), np.isnan(prediction), strict=True
+            )
+        ]
+        columns = {
+            "prediction": prediction,
+            "lower": lower,
+            "upper": upper,
+            "unit": self.formula.unit,
+            "in_domain": np.array([not reason for reason in reasons], dtype=bool),
+            "reason": reasons,
+            "assumptions": _join(len(table), self._assumptions(table)),
+        }
+        return pd.DataFrame(columns, index=table.index)
+
+    def about(self) -> dict[str, str]:
+        """What an exported file says about itself."""
+        level = f"{100 * self.interval.level:g} % interval"
+        lines = {
+            "title": f"{self.formula.name} by {self.name}",
+            "error": self.error,
+            level: self.interval.describe(self.formula.unit),
+            "domain": self.domain.describe(),
+            "limits": " ".join([*self.limits, "For early design, not certification or navigation."]),
+            "provenance": ", ".join(
+                f"{key.replace('_', ' ')} {value}" for key, value in self.provenance.items()
+            ),
+        }
+        return {key: text for key, text in lines.items() if text}
+
+    def _gaps(self, table: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
+        for formula in self._formulas:
+            filled = formula.complete(table)
+            for item in formula.numeric_inputs:
+                yield f"{item.name} is missing", filled[item.name].isna().to_numpy()
+
+    def _assumptions(self, table: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
+        for formula in self._formulas:
+            filled = formula.complete(table)
+            given = table.reindex(columns=filled.columns)
+            for item in formula.inputs:
+                if item.assumption:
+                    stood_in = filled[item.name].notna() | (item.default is None)
+                    yield item.assumption, (given[item.name].isna() & stood_in).to_numpy()
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {
+            "formula": self.formula.to_dict(),
+            "interval": vars(self.interval),
+            "domain": self.domain.to_dict(),
+        }
+        return plain({"format_version": FORMAT_VERSION, **vars(self), **parts})
+
+    @classmethod
+    def from_dict(cls, saved: Mapping[str, Any]) -> Predictor:
+        if saved["format_version"] > FORMAT_VERSION:
+            raise ValueError("a newer ferrylab wrote it")
+        return cls(
+            saved["name"],
+            Formula.from_dict(saved["formula"]),
+            Interval(**saved["interval"]),
+            Domain.from_dict(saved["domain"]),
+            saved["kind"],
+            saved["error"],
+            tuple(saved["limits"]),
+            saved["provenance"],
+        )
+
+    def save(self, path: Path) -> None:
+        write_json(path, self.to_dict(), indent=None)
+
+    @classmethod
+    def load(cls, path: str | Path) -> Predictor:
+        try:
+            return cls.from_dict(json.loads(Path(path).read_text(encoding="utf-8")))
+        except (ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{path}: not a model that this version can read ({error}).") from None
+
+
+def _join(n_rows: int, messages: Iterator[tuple[str, np.ndarray]]) -> list[str]:
+    """For each row, the distinct messages whose mask holds it."""
+    joined = np.full(n_rows, "", dtype=object)
+    for message, mask in dict(messages).items():
+        joined[mask] += message + "; "
+    return [text.removesuffix("; ") for text in joined]

@@ -1,0 +1,28 @@
+"""The files that each model leaves in its study's folder."""
+
+import re
+from pathlib import Path
+
+from ferrylab.formula.export import export_formula, formula_text
+from ferrylab.io.writing import write_text
+from ferrylab.models.predictor import Predictor
+
+MODEL_FILE = "model.json"
+_EXPORTS = {"python": "formula.py", "xlsx": "formula.xlsx", "latex": "formula.tex"}
+
+
+def model_folder(name: str) -> str:
+    """Where the model called ``name`` lies, relative to its study's folder."""
+    return "models/" + re.sub(r"[\W_]+", "-", name.lower()).strip("-")
+
+
+def write_model_files(predictor: Predictor, study_folder: Path, description: str = "") -> list[str]:
+    """Save a model, its exports and its equation in words. Returns their relative paths."""
+    relative = model_folder(predictor.name)
+    folder, about = study_folder / relative, predictor.about()
+    predictor.save(folder / MODEL_FILE)
+    for form, file_name in _EXPORTS.items():
+        export_formula(predictor.formula, form, folder / file_name, about)  # type: ignore[arg-type]
+    heading = "\n".join(f"{key}: {text}" for key, text in about.items())
+    write_text(folder / "equation.txt", f"{heading}\n\n{description or formula_text(predictor.formula)}\n")
+    return [f"{relative}/{name}" for name in (MODEL_FILE, "equation.txt", *_EXPORTS.values())]
