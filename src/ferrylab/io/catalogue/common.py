@@ -1,0 +1,41 @@
+"""Columns that several kinds share. The bounds admit both tank models and ships."""
+
+from ferrylab.io.catalogue.column import Column
+
+HULL = Column("hull", "", "Name of the hull or tank model", ("model", "hull name", "ship model"), text=True)
+NOTE = Column("note", "", "Free text", ("notes", "remark", "remarks", "comment", "comments"), text=True)
+LPP = Column(
+    "lpp_m",
+    "m",
+    "Length between perpendiculars",
+    ("lbp", "length between perpendiculars", "length bp", "length pp", "length b.p."),
+    low=0.3,
+    high=500,
+)
+LOA = Column(
+    "loa_m", "m", "Length overall", ("length overall", "overall length", "length oa"), low=0.3, high=500
+)
+BEAM = Column(
+    "beam_m",
+    "m",
+    "Moulded breadth",
+    ("breadth moulded", "moulded breadth", "breadth molded", "molded breadth", "breadth", "b", "width"),
+    low=0.03,
+    high=80,
+)
+DRAUGHT = Column(
+    "draught_m",
+    "m",
+    "Draught at rest",
+    ("draft", "design draught", "design draft", "summer draught", "summer draft", "t"),
+    low=0.01,
+    high=30,
+)
+BLOCK_COEFFICIENT = Column(
+    "block_coefficient", "", "Block coefficient", ("cb", "block coeff", "block coef"), low=0.2, high=1
+)
+SPEED_M_S = Column("speed_m_s", "m/s", "Speed through the water", ("velocity", "v", "u"), low=0, high=40)
+SPEED_KN = Column("speed_kn", "kn", "Speed through the water", ("velocity", "v", "u"), low=0, high=75)
+FROUDE_LENGTH = Column(
+    "froude_length", "", "Froude number on length", ("froude", "froude number", "fn", "fr"), low=0, high=3
+)
