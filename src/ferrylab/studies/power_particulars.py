@@ -1,0 +1,53 @@
+"""What a fleet table leaves unsaid, and what stands in for it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.naval.constants import SEA_WATER
+
+# The sample fleet has Lpp/LOA = 0.918 ± 0.026 and C_B = 0.58 ± 0.07.
+LPP_OVER_LOA = 0.918
+BLOCK_COEFFICIENT = 0.6
+LPP_ASSUMPTION = f"Lpp = {LPP_OVER_LOA} LOA"
+BLOCK_ASSUMPTION = f"block coefficient {BLOCK_COEFFICIENT}"
+
+
+def numbers(fleet: pd.DataFrame, name: str) -> np.ndarray:
+    """A column as floats. NaN where a cell is empty, or the table has no such column."""
+    if name not in fleet:
+        return np.full(len(fleet), np.nan)
+    return fleet[name].to_numpy(dtype=float, na_value=np.nan)
+
+
+def first_known(*candidates: Any) -> np.ndarray:
+    """Row by row, the first of ``candidates`` that is not NaN."""
+    known = np.asarray(candidates[0], dtype=float)
+    for candidate in candidates[1:]:
+        known = np.where(np.isnan(known), candidate, known)
+    return known
+
+
+def length_m(fleet: pd.DataFrame) -> np.ndarray:
+    """Length between perpendiculars, estimated from the overall length where it is not given."""
+    return first_known(numbers(fleet, "lpp_m"), LPP_OVER_LOA * numbers(fleet, "loa_m"))
+
+
+def box_m3(fleet: pd.DataFrame) -> np.ndarray:
+    """Length by beam by draught."""
+    return length_m(fleet) * numbers(fleet, "beam_m") * numbers(fleet, "draught_m")
+
+
+def stated_volume_m3(fleet: pd.DataFrame) -> np.ndarray:
+    """Displacement volume as given, or from the displacement in sea water, or from the block coefficient."""
+    return first_known(
+        numbers(fleet, "volume_m3"),
+        numbers(fleet, "displacement_t") * 1000 / SEA_WATER.density_kg_m3,
+        numbers(fleet, "block_coefficient") * box_m3(fleet),
+    )
+
+
+def volume_m3(fleet: pd.DataFrame) -> np.ndarray:
+    """The stated displacement volume, or else that of a hull with the usual block coefficient."""
+    return first_known(stated_volume_m3(fleet), BLOCK_COEFFICIENT * box_m3(fleet))

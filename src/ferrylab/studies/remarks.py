@@ -1,0 +1,22 @@
+"""Remarks that hold for some rows of a table, joined into one text a row."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+SEPARATOR = "; "
+
+
+def join_remarks(remarks: Mapping[str, np.ndarray]) -> pd.Categorical:
+    """For each row, the remarks whose mask is true there. At most 63 remarks.
+
+    Rows share a few combinations, so each text is built once however long the table is.
+    """
+    bits = sum(mask.astype(np.int64) << place for place, mask in enumerate(remarks.values()))
+    codes, combinations = pd.factorize(np.asarray(bits))
+    texts = [
+        SEPARATOR.join(text for place, text in enumerate(remarks) if combination >> place & 1)
+        for combination in combinations
+    ]
+    return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
