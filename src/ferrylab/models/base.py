@@ -11,10 +11,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
@@ -23,20 +22,10 @@ from ferrylab import models
 from ferrylab.errors import InputError
 from ferrylab.formula import Expr, Formula, as_expr, column, total
 from ferrylab.io.writing import write_text
+from ferrylab.models.rows import Rows, group_numbers
 
 FORMAT_VERSION = 1
 _ROWS_PER_CHUNK = 4096
-
-
-class Rows(NamedTuple):
-    """Standardised inputs (rows by varying columns), standardised targets, and group numbers from 0."""
-
-    x: np.ndarray
-    y: np.ndarray
-    groups: np.ndarray
-
-    def take(self, chosen: np.ndarray | slice) -> Rows:
-        return Rows(self.x[chosen], self.y[chosen], np.unique(self.groups[chosen], return_inverse=True)[1])
 
 
 class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
@@ -77,7 +66,7 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Fit the model. Rows with one label in ``groups`` stay together in any inner validation.
 
-        Without ``groups``, rows with identical inputs stay together.
+        Without ``groups``, or with too few to validate on, rows with identical inputs stay together.
         """
         rows = self._start_fit(X, y, groups)
         if self.varying_.size:
@@ -196,7 +185,7 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
         if self._binary_places is not None:
             steps = 2.0**self._binary_places
             x, y = np.rint(x * steps) / steps + 0.0, np.rint(y * steps) / steps
-        return Rows(np.ascontiguousarray(x), y, _group_numbers(x, groups))
+        return Rows(np.ascontiguousarray(x), y, group_numbers(x, groups))
 
     def _scaling(self, values: np.ndarray) -> tuple[Any, Any]:
         """The offset and the scale of each column."""
@@ -261,16 +250,6 @@ def _standardised(value: Expr, offset: float, scale: float, fallback_name: str) 
     name = value.label or (value.args[0] if value.op == "column" else fallback_name)
     centred = value - offset if offset >= 0 else value + -offset
     return (centred / scale).named(f"{name}_scaled")
-
-
-def _group_numbers(x: np.ndarray, groups: ArrayLike | None) -> np.ndarray:
-    """Groups numbered in order of first appearance. A row with no label is a group of its own."""
-    if groups is None:
-        groups = np.unique(x, axis=0, return_inverse=True)[1]
-    numbers = pd.factorize(np.asarray(groups, dtype=object).ravel())[0]
-    unlabelled = numbers < 0
-    numbers[unlabelled] = numbers.max() + 1 + np.arange(unlabelled.sum())
-    return numbers
 
 
 def _encode(value: Any) -> Any:

@@ -1,0 +1,233 @@
+"""The adaptive-network-based fuzzy inference system (ANFIS) of Jang (1993)."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from functools import reduce
+from numbers import Integral, Real
+from operator import mul
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils import check_random_state
+from sklearn.utils._param_validation import Interval, StrOptions
+
+from ferrylab.errors import InputError
+from ferrylab.formula import Expr, total
+from ferrylab.models import anfis_training, fuzzy_rules
+from ferrylab.models.base import FormulaRegressor, chunks, sum_in_words, weighted_sum
+from ferrylab.models.consequents import Consequents
+from ferrylab.models.fuzzy_rules import FLOOR, Premises, shares
+from ferrylab.models.membership import SHAPES
+from ferrylab.models.rows import Rows, with_ones
+
+_LARGEST_AUTOMATIC_GRID = 64
+_MOST_COEFFICIENTS = 4096
+_SEARCH_ROWS = 4000
+_WORDS = {
+    2: ("low", "high"),
+    3: ("low", "medium", "high"),
+    4: ("very low", "low", "high", "very high"),
+    5: ("very low", "low", "medium", "high", "very high"),
+}
+
+
+class FuzzySet(NamedTuple):
+    """One set of one input, in that input's units. ``span`` is the input's range in training."""
+
+    input: str
+    label: str
+    shape: str
+    parameters: dict[str, float]
+    span: tuple[float, float]
+
+    def grade(self, values: ArrayLike) -> np.ndarray:
+        """Membership from 0 to 1. Beyond the span it keeps its value at the edge."""
+        return SHAPES[self.shape].grade(np.clip(values, *self.span), *self.parameters.values())
+
+
+class ANFISRegressor(FormulaRegressor):
+    """First-order Sugeno rules, each a plane, blended by trained fuzzy sets.
+
+    Beyond an input's training range its sets keep their edge values, so the outermost rules carry on.
+    Where no rule fires, the answer is the mean of all the rules, and ``predict`` warns.
+
+    Parameters
+    ----------
+    membership : ``"gaussian"``, ``"bell"``, ``"triangular"`` or ``"trapezoidal"``.
+    n_sets : sets for each input of a grid.
+    learning : ``"hybrid"`` solves for the planes by least squares at each epoch. ``"backprop"`` moves
+        them by gradient too, and needs many more epochs.
+    partition : ``"grid"`` has a rule for each combination of sets, and ``"cluster"`` one for each cluster
+        that subtractive clustering finds. ``"auto"`` takes the grid if it has at most 64 rules.
+    shrinkage : ridge penalty on each rule's departure from the common plane. ``"auto"`` chooses it, and
+        the epoch to stop at, by leaving out one group of rows at a time. 0 is Jang's plain least squares.
+    epochs : most gradient steps.
+    step_size : length of the first step, in standard deviations of the inputs.
+    cluster_radius : a cluster's reach, as a share of each column's range.
+    max_clusters : most rules that clustering may make.
+    random_state : seed of the sample of rows that trains the sets of a long table.
+
+    Attributes
+    ----------
+    sets_ : inputs by sets by parameters, standardised. ``fuzzy_sets`` gives them in the data's units.
+    rules_ : rules by inputs: the set that each rule tests.
+    planes_ : rules by (1 + inputs), standardised.
+    partition_, shrinkage_, best_epoch_ : what was chosen.
+    loss_curve_ : mean squared training error at each epoch, in the target's units squared.
+    """
+
+    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
+        "membership": [StrOptions(set(SHAPES))],
+        "n_sets": [Interval(Integral, 2, None, closed="left")],
+        "learning": [StrOptions({"hybrid", "backprop"})],
+        "partition": [StrOptions({"auto", "grid", "cluster"})],
+        "shrinkage": [StrOptions({"auto"}), Interval(Real, 0, None, closed="left")],
+        "epochs": [Interval(Integral, 0, None, closed="left")],
+        "step_size": [Interval(Real, 0, None, closed="neither")],
+        "cluster_radius": [Interval(Real, 0, None, closed="neither")],
+        "max_clusters": [Interval(Integral, 1, None, closed="left")],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        membership: str = "gaussian",
+        n_sets: int = 2,
+        learning: str = "hybrid",
+        partition: str = "auto",
+        shrinkage: str | float = "auto",
+        epochs: int = 60,
+        step_size: float = 0.1,
+        cluster_radius: float = 0.5,
+        max_clusters: int = 16,
+        random_state: Any = 0,
+    ) -> None:
+        self.membership = membership
+        self.n_sets = n_sets
+        self.learning = learning
+        self.partition = partition
+        self.shrinkage = shrinkage
+        self.epochs = epochs
+        self.step_size = step_size
+        self.cluster_radius = cluster_radius
+        self.max_clusters = max_clusters
+        self.random_state = random_state
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        answers = super().predict(X)
+        if self.varying_.size:
+            x = self._standardise(np.asarray(X, dtype=float))
+            silent = sum(int((self._firing(x[part]).max(axis=0) < FLOOR).sum()) for part in chunks(len(x)))
+            if silent:
+                warnings.warn(
+                    f"No fuzzy rule fires for {silent} of {len(x)} rows, so they get the mean of all the rules. "
+                    "Train on rows like them, or use Gaussian or bell sets, which reach further.",
+                    stacklevel=2,
+                )
+        return answers
+
+    def fuzzy_sets(self, names: Sequence[str] | None = None) -> list[list[FuzzySet]]:
+        """The sets of each varying input, in its own units."""
+        return self._fuzzy_sets(self._varying_of(self._names(names)))
+
+    def _fit(self, rows: Rows) -> None:
+        sample = rows.sample(_SEARCH_ROWS, check_random_state(self.random_state))
+        learn = anfis_training.hybrid if self.learning == "hybrid" else anfis_training.backprop
+        shrinkage = None if isinstance(self.shrinkage, str) else self.shrinkage
+        step = anfis_training.StepRule(self.step_size)
+        # Back-propagation has no last least-squares pass in which to take in the other rows.
+        solver = Consequents(sample if self.learning == "hybrid" else rows)
+        history = list(learn(self._first_premises(rows), solver, shrinkage, self.epochs, step))
+        self.best_epoch_ = int(np.argmin([epoch.score for epoch in history]))
+        premises, self.planes_, self.shrinkage_, *_ = history[self.best_epoch_]
+        if solver.rows is not rows:
+            self.planes_ = Consequents(rows).solve(shares(premises.firing(rows.x)), self.shrinkage_)
+        self.shape_, self.sets_, self.rules_ = self.membership, premises.sets, premises.rules
+        self.spans_ = np.array([rows.x.min(axis=0), rows.x.max(axis=0)])
+        self.loss_curve_ = [self.y_scale_**2 * epoch.loss for epoch in history]
+
+    def _first_premises(self, rows: Rows) -> Premises:
+        shape, inputs = SHAPES[self.membership], rows.x.shape[1]
+        count = int(self.n_sets) ** inputs
+        small = count <= _LARGEST_AUTOMATIC_GRID
+        self.partition_ = ("grid" if small else "cluster") if self.partition == "auto" else self.partition
+        if self.partition_ == "cluster":
+            most = min(self.max_clusters, max(1, _MOST_COEFFICIENTS // (inputs + 1)))
+            return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most)
+        if count * (inputs + 1) > _MOST_COEFFICIENTS:
+            raise InputError(
+                f"A grid of {self.n_sets} sets on each of {inputs} inputs has {count:,} rules with "
+                f"{count * (inputs + 1):,} coefficients, and the limit is {_MOST_COEFFICIENTS:,} coefficients. "
+                'Use partition="cluster" (subtractive clustering), or fewer sets or inputs.'
+            )
+        return fuzzy_rules.grid(shape, rows.x, self.n_sets)
+
+    def _firing(self, x: np.ndarray) -> np.ndarray:
+        return Premises(SHAPES[self.shape_], self.sets_, self.rules_).firing(np.clip(x, *self.spans_))
+
+    def _predict(self, x: np.ndarray) -> np.ndarray:
+        return np.einsum("rn,rn->n", shares(self._firing(x)), self.planes_ @ with_ones(x).T)
+
+    def _expression(self, x: list[Expr]) -> Expr:
+        grades = [self._grade_expressions(index, value) for index, value in enumerate(x)]
+        firings, outputs = [], []
+        for number, (rule, plane) in enumerate(zip(self.rules_, self.planes_, strict=True), 1):
+            tests = [options[choice] for options, choice in zip(grades, rule, strict=True)]
+            firings.append((reduce(mul, tests) + FLOOR).named(f"rule{number}_firing"))
+            outputs.append(weighted_sum(plane[0], plane[1:], x).named(f"rule{number}_output"))
+        return total(map(mul, firings, outputs)).named("weighted_outputs") / total(firings).named(
+            "total_firing"
+        )
+
+    def _grade_expressions(self, index: int, value: Any) -> list[Expr]:
+        name = value.label.removesuffix("_scaled")
+        held = np.clip(value, *self.spans_[:, index]).named(f"{name}_in_range")
+        return [
+            SHAPES[self.shape_].grade(held, *parameters).named(f"{name}_{label.replace(' ', '_')}")
+            for label, parameters in zip(self._labels(index), self.sets_[index].tolist(), strict=True)
+        ]
+
+    def _labels(self, index: int) -> list[str]:
+        count = self.sets_.shape[1]
+        if self.partition_ == "cluster":
+            return [f"near cluster {number + 1}" for number in range(count)]
+        ranks = SHAPES[self.shape_].middle(self.sets_[index]).argsort().argsort()
+        return [_WORDS[count][rank] if count in _WORDS else f"level {rank + 1}" for rank in ranks]
+
+    def _fuzzy_sets(self, names: list[str]) -> list[list[FuzzySet]]:
+        inputs = []
+        for index, (name, offset, scale) in enumerate(zip(names, self.x_offset_, self.x_scale_, strict=True)):
+            shape, (low, high) = SHAPES[self.shape_], (offset + scale * self.spans_[:, index]).tolist()
+            sets = shape.in_units(self.sets_[index], offset, scale).tolist()
+            inputs.append(
+                [
+                    FuzzySet(
+                        name, label, self.shape_, dict(zip(shape.parameters, row, strict=True)), (low, high)
+                    )
+                    for label, row in zip(self._labels(index), sets, strict=True)
+                ]
+            )
+        return inputs
+
+    def _describe(self, names: list[str], target: str) -> str:
+        inputs = self._fuzzy_sets(names)
+        lines = [
+            f"{len(self.rules_)} fuzzy rules on {self.shape_} sets. A rule fires with the product of its grades,",
+            "and the answer is the mean of the rules, weighted by their firing.",
+        ]
+        for sets in inputs:
+            low, high = sets[0].span
+            lines += ["", f"{sets[0].input}, graded from {low:.6g} to {high:.6g} and as at the edge beyond:"]
+            for item in sets:
+                values = ", ".join(f"{name} {value:.6g}" for name, value in item.parameters.items())
+                lines.append(f"  {item.label}: {values}")
+        slopes = self.y_scale_ * self.planes_[:, 1:] / self.x_scale_
+        constants = self.y_offset_ + self.y_scale_ * self.planes_[:, 0] - slopes @ self.x_offset_
+        for number, (rule, constant, slope) in enumerate(zip(self.rules_, constants, slopes, strict=True), 1):
+            tests = [f"{sets[k].input} is {sets[k].label}" for sets, k in zip(inputs, rule, strict=True)]
+            lines += ["", f"Rule {number}: if {' and '.join(tests)}"]
+            lines.append(f"  then {target} = {sum_in_words(constant, slope, names)}")
+        return "\n".join(lines)
