@@ -13,6 +13,7 @@ class ReadOptions(BaseModel):
     encoding: str | None = Field(None, description="Code page of a text file, such as cp1252")
     decimal: Literal[".", ","] | None = Field(None, description="Decimal mark")
     sheet: str | None = Field(None, description="Worksheet to read")
+    layout: Literal["rows", "columns"] | None = Field(None, description="Whether a ship or run is a row")
     columns: dict[str, str] = Field({}, description="Header in the file: canonical column")
     units: dict[str, str] = Field({}, description="Column: the unit that its numbers are in")
     constants: dict[str, float | str] = Field({}, description="Column: value for rows that lack it")

@@ -6,6 +6,7 @@ import pandas as pd
 
 SOURCE_FILE = "source_file"
 SOURCE_ROW = "source_row"
+OWN_KIND = "table"  # a user's own table, which no catalogue describes
 
 
 @dataclass(frozen=True)

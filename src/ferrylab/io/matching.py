@@ -1,0 +1,175 @@
+"""Which header of a file is which column of the catalogue."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, NamedTuple
+
+from ferrylab.errors import InputError
+from ferrylab.io import units
+from ferrylab.io.catalogue import KINDS, get_kind
+from ferrylab.io.catalogue.column import Column, Kind
+from ferrylab.io.headers import key, split_brackets, split_suffix
+from ferrylab.io.options import ReadOptions
+
+if TYPE_CHECKING:
+    from ferrylab.io.sheet import Sheet
+
+# Words in brackets that describe a column, where a unit might have been expected.
+_QUALIFIERS = {
+    *("design", "summer", "moulded", "molded", "mld", "scantling", "extreme", "overall", "mean", "total"),
+    *("max", "maximum", "service", "trial", "installed", "mcr", "100mcr", "measured", "main", "loaded"),
+}
+_NAMED_BY_USER, _CANONICAL, _STEM = range(3)  # ranks; aliases follow in their order
+
+
+class Match(NamedTuple):
+    """``unit`` is None where neither the header, a units row nor a setting gives one."""
+
+    header: str
+    column: Column
+    unit: str | None
+    rank: int = _NAMED_BY_USER
+
+
+def match_headers(sheet: "Sheet", kind: Kind, options: ReadOptions) -> dict[str, Match]:
+    """For each canonical column that the sheet has, its best header, in the order of the file."""
+    return {name: _best(sheet.file, rivals) for name, rivals in candidates(sheet, kind, options).items()}
+
+
+def candidates(sheet: "Sheet", kind: Kind, options: ReadOptions) -> dict[str, list[Match]]:
+    """Every header that could be each canonical column."""
+    found = defaultdict(list)
+    for header in sheet.headers:
+        if match := _match(sheet, header, kind, options):
+            found[match.column.name].append(match)
+    return found
+
+
+def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
+    """The column that a header or a setting names. ``unit`` chooses between speed_kn and speed_m_s."""
+    names = _names(kind)
+    for label, written in _readings(name):
+        if known := names.get(key(label)):
+            given = unit or written
+            column, rank = min(known, key=lambda entry: (_misfit(given, entry[0]), entry[1]))
+            if written is None and rank == _CANONICAL and key(_stem(column)) != key(column.name):
+                written = column.unit
+            if written is not None and not _is_unit_of(written, column, name):
+                if not _is_qualifier(written, column, name):
+                    continue
+                written = None
+            return Match(name, column, written, rank)
+    return None
+
+
+def rival_units(match: Match, kind: Kind) -> list[str]:
+    """The units of all columns that a header without a unit could be: "Speed" may be in kn or m/s."""
+    entries = _names(kind).get(key(split_brackets(match.header)[0]), [])
+    is_open = match.unit is None and match.rank != _NAMED_BY_USER
+    return list(dict.fromkeys(column.unit for column, _ in entries)) if is_open else []
+
+
+def renamed(sheet: "Sheet", header: str, options: ReadOptions) -> str | None:
+    """The name that the ``columns`` setting gives a header."""
+    return setting_for(options.columns, header, sheet.labels[header])
+
+
+def setting_for(settings: dict[str, str], *names: str) -> str | None:
+    """The entry under the first of ``names`` that has one, spelled exactly or else in any case."""
+    if not settings:
+        return None
+    loose = {name.strip().casefold(): value for name, value in settings.items()}
+    entries = [settings.get(name) for name in names] + [loose.get(name.casefold()) for name in names]
+    return next((entry for entry in entries if entry is not None), None)
+
+
+@lru_cache(maxsize=8192)
+def is_known_header(header: str) -> bool:
+    return any(key(label) in _all_names() for label, _ in _readings(header))
+
+
+def _match(sheet: "Sheet", header: str, kind: Kind, options: ReadOptions) -> Match | None:
+    stated = sheet.stated_units.get(header)
+    target = renamed(sheet, header, options)
+    match = find_column(
+        target or sheet.written(header), kind, stated or sheet.units.get(header) if target else stated
+    )
+    if match is None:
+        return None
+    own = sheet.units.get(header) if target else None
+    if own is not None and _is_qualifier(own, match.column, header):
+        own = None
+    chosen = setting_for(options.units, header, sheet.labels[header], match.column.name)
+    unit = next((unit for unit in (chosen, stated, own, match.unit) if unit is not None), None)
+    if chosen is not None and not target:
+        match = find_column(sheet.written(header), kind, chosen) or match
+    return Match(header, match.column, unit, _NAMED_BY_USER if target else match.rank)
+
+
+def _best(file: str, rivals: list[Match]) -> Match:
+    def merit(match: Match) -> tuple[int, int]:
+        return match.rank, _misfit(match.unit, match.column)
+
+    best, *others = sorted(rivals, key=merit)
+    if others and merit(others[0]) == merit(best) and not (best.column.text and best.rank > _STEM):
+        raise InputError(
+            f"{file}: both {best.header!r} and {others[0].header!r} could be {best.column.name}. "
+            f"Choose with --column '{best.header}={best.column.name}' (columns in params.yaml)."
+        )
+    return best
+
+
+def _readings(header: str) -> Iterator[tuple[str, str | None]]:
+    """The header whole, then without what may be a unit or a remark."""
+    yield header, None
+    label, inside = split_brackets(header)
+    if inside is not None:
+        yield label, inside
+        outer, remark = split_brackets(label)
+        if remark is not None:
+            yield from [(outer, inside)] if key(remark) in _QUALIFIERS else []
+        if key(inside) in _QUALIFIERS:
+            yield from [(outer, remark)] if remark is not None else split_suffix(label)
+    yield from split_suffix(header)
+
+
+def _is_unit_of(text: str, column: Column, header: str) -> bool:
+    """Whether ``text`` is meant as the unit. A wrong one in brackets is, so that it is refused later."""
+    if column.text or _is_qualifier(text, column, header):
+        return False
+    return units.factor(text, column.unit) is not None or split_brackets(header)[1] == text
+
+
+def _is_qualifier(text: str, column: Column, header: str) -> bool:
+    if units.factor(text, column.unit) is not None and not column.text:
+        return False
+    is_remark = key(text) in _QUALIFIERS or column.text or (not column.unit and not units.find(text))
+    return (is_remark or key(text) in map(key, (_stem(column), *column.aliases))) and header.rstrip("*: ")[
+        -1
+    ] in ")]"
+
+
+def _misfit(unit: str | None, column: Column) -> int:
+    size = 1.0 if unit is None else units.factor(unit, column.unit)
+    return 0 if size == 1 else 1 if size else 2
+
+
+def _stem(column: Column) -> str:
+    """The name without its unit."""
+    splits = [label for label, unit in split_suffix(column.name) if units.factor(unit, column.unit) == 1]
+    return splits[0] if splits and column.unit else column.name
+
+
+@lru_cache(maxsize=64)
+def _names(kind: Kind) -> dict[str, list[tuple[Column, int]]]:
+    names = defaultdict(list)
+    for column in kind.columns:
+        for rank, name in enumerate((column.name, _stem(column), *column.aliases), _CANONICAL):
+            names[key(name)].append((column, rank))
+    return dict(names)
+
+
+@cache
+def _all_names() -> frozenset[str]:
+    return frozenset(name for kind in KINDS for name in _names(get_kind(kind))) | {"time"}
