@@ -31,7 +31,7 @@ def rules(kind: Kind) -> Iterator[Rule]:
         if column.choices:
             yield Rule("choice", column, choice_reason(column.choices))
     for order in kind.orders:
-        reason = f"is above {order.larger}" if order.or_equal else f"is not below {order.larger}"
+        reason = order_reason(order.larger, order.or_equal)
         yield Rule("order", kind.column(order.smaller) or Column(order.smaller, "", ""), reason, order)
 
 
@@ -39,6 +39,10 @@ def range_reason(low: float | None, high: float | None, unit: str) -> str:
     if low is None or high is None:
         return f"is below {low:g} {unit}".rstrip() if high is None else f"is above {high:g} {unit}".rstrip()
     return f"is outside {low:g} to {high:g} {unit}".rstrip() + "; check the value and its unit"
+
+
+def order_reason(larger: str, or_equal: bool) -> str:
+    return f"is above {larger}" if or_equal else f"is not below {larger}"
 
 
 def choice_reason(choices: Iterable[object]) -> str:

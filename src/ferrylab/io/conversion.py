@@ -1,6 +1,6 @@
 """From a sheet to a table under the catalogue's names and units."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -56,20 +56,19 @@ def require_rows(sheet: Sheet) -> None:
         raise InputError(f"{sheet.file}: the table is empty: it has a header but no rows.")
 
 
-def require_columns(table: Table, kind: Kind, headers: Iterable[str] | None = None) -> None:
-    missing = [names for names in kind.required if not any(name in table.frame for name in names)]
-    if missing:
-        found = (
-            [name for name in table.frame if name not in (SOURCE_FILE, SOURCE_ROW)]
-            if headers is None
-            else list(headers)
-        )
-        raise InputError(
-            f"{', '.join(table.origins) or 'The table'}: missing column {'; '.join(map(' or '.join, missing))}, "
-            f"which a {kind.name} table needs. Its columns are {', '.join(found[:40])}. "
-            f"Name one with --column 'HEADER={missing[0][0]}', or give every row a value with "
-            f"--set {missing[0][0]}=VALUE (columns and constants in params.yaml)."
-        )
+def require_columns(table: Table, kind: Kind, headers: Sequence[str] = ()) -> None:
+    if missing := [names for names in kind.required if not any(name in table.frame for name in names)]:
+        raise missing_columns(table, missing, headers)
+
+
+def missing_columns(table: Table, missing: list[tuple[str, ...]], headers: Sequence[str] = ()) -> InputError:
+    found = headers or [name for name in table.frame if name not in (SOURCE_FILE, SOURCE_ROW)]
+    return InputError(
+        f"{', '.join(table.origins) or 'The table'}: missing column {'; '.join(map(' or '.join, missing))}, "
+        f"which a {table.kind} table needs. Its columns are {', '.join(found[:40])}. "
+        f"Name one with --column 'HEADER={missing[0][0]}', or give every row a value with "
+        f"--set {missing[0][0]}=VALUE (columns and constants in params.yaml)."
+    )
 
 
 def fill_constants(table: Table, kind: Kind, options: ReadOptions) -> None:

@@ -1,0 +1,218 @@
+"""Validation by Great Expectations: bad rows are set aside, and a table that cannot be used is refused."""
+
+import json
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ferrylab.errors import InputError
+from ferrylab.expectations import PACKAGED_SUITES
+from ferrylab.io.catalogue import KINDS, get_kind
+from ferrylab.io.checks import choice_reason, describe, order_reason, problems_at, range_reason, set_aside
+from ferrylab.io.conversion import missing_columns
+from ferrylab.io.table import Problem, Table
+from ferrylab.workspace.environment import silence_telemetry
+
+_ALL_ROWS = {
+    "result_format": "COMPLETE",
+    "partial_unexpected_count": 0,
+    "return_unexpected_index_query": False,
+}
+_COLUMN_SETTINGS = ("column", "column_B", "column_A")
+
+
+class TooFewRows(InputError):
+    """Too little is left once the bad rows are gone. ``table`` lists them."""
+
+    def __init__(self, message: str, table: Table | None = None) -> None:
+        super().__init__(message)
+        self.table = table
+
+
+def validate(table: Table, suites_folder: Path | None = None, name: str | None = None) -> Table:
+    """The good rows, with each bad row in ``problems``.
+
+    The suite is ``<name>.json`` in ``suites_folder``, else the packaged one; ``name`` defaults to the table's
+    kind. A user's own table needs no suite. Raises InputError for a missing column, an empty table, too few
+    good rows or a broken suite.
+    """
+    if table.frame.empty and not table.problems:
+        raise InputError(f"{_files(table)}: the table is empty.")
+    suite = _find_suite(name or table.kind, suites_folder)
+    if suite is None:
+        return _require_rows(set_aside(table, []), 1)
+    by_row, whole = suite.applicable_to(table)
+    problems, warnings = _check_rows(table, suite, by_row)
+    good = _require_rows(set_aside(table, problems), 1)
+    good.notes += [*warnings, *_check_whole(good, suite, whole)]
+    return good
+
+
+@dataclass(frozen=True)
+class _Suite:
+    label: str
+    expectations: list[Any]
+
+    def applicable_to(self, table: Table) -> tuple[list[Any], list[Any]]:
+        """The expectations about single rows, and those about the whole table."""
+        self._require_columns(table)
+        rows = _gx().expectations.expectation
+        about_rows = (
+            rows.ColumnMapExpectation,
+            rows.ColumnPairMapExpectation,
+            rows.MulticolumnMapExpectation,
+        )
+        chosen = [item for item in self.expectations if all(name in table.frame for name in _columns(item))]
+        by_row = [item for item in chosen if isinstance(item, about_rows)]
+        return by_row, [item for item in chosen if not isinstance(item, about_rows)]
+
+    def run(self, frame: pd.DataFrame, expectations: list[Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+        """Each expectation that fails, with its result. One that cannot be evaluated is an error."""
+        gx = _gx()
+        context = gx.get_context(mode="ephemeral")
+        context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
+        asset = context.data_sources.add_pandas("ferrylab").add_dataframe_asset("table")
+        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+        copies = [item.copy(update={"id": None}) for item in expectations]
+        results = batch.validate(gx.ExpectationSuite("check", copies), result_format=_ALL_ROWS).results
+        for result in results:
+            if message := _exception_message(result.exception_info):
+                raise self.broken(f"{_title(result.expectation)} cannot be evaluated: {message}")
+            if not result.success:
+                yield result.expectation, result.result
+
+    def broken(self, detail: str) -> InputError:
+        return InputError(f"{self.label}: {detail}. Correct the suite, or delete it to use the default one.")
+
+    def _require_columns(self, table: Table) -> None:
+        """Checks on a catalogue column that the table lacks are skipped; any other name is a mistake."""
+        exists = [item for item in self.expectations if item.expectation_type == "expect_column_to_exist"]
+        required = [
+            (item.column, *(item.meta or {}).get("or", ())) for item in exists if not _is_warning(item)
+        ]
+        if missing := [names for names in required if not any(name in table.frame for name in names)]:
+            raise missing_columns(table, missing)
+        known = {column.name for column in get_kind(table.kind).columns} if table.kind in KINDS else set()
+        for item in self.expectations:
+            if item not in exists and (unknown := set(_columns(item)) - known - set(table.frame)):
+                raise self.broken(f"it checks the column {min(unknown)!r}, which {_files(table)} lacks")
+
+
+@cache
+def _gx() -> Any:
+    """Great Expectations, imported on first use because that takes seconds."""
+    silence_telemetry()
+    import great_expectations
+
+    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)  # its failures reach us as results
+    return great_expectations
+
+
+def _find_suite(name: str, folder: Path | None) -> _Suite | None:
+    paths = [place / f"{name}.json" for place in (folder, PACKAGED_SUITES) if place is not None]
+    path = next((path for path in paths if path.is_file()), None)
+    if path is None:
+        return None
+    unread = _Suite(f"{path.parent.name}/{path.name}", [])
+    try:
+        saved = json.loads(path.read_text(encoding="utf-8-sig"))
+        suite = _gx().ExpectationSuite(**saved)
+    except Exception as error:  # Great Expectations and pydantic raise many unrelated types
+        raise unread.broken(f"it is not a valid suite ({' '.join(str(error).split())[:300]})") from error
+    if len(suite.expectations) != len(saved.get("expectations") or ()) or not suite.expectations:
+        raise unread.broken("it has no expectations, or one of an unknown type")
+    return _Suite(unread.label, list(suite.expectations))
+
+
+def _check_rows(table: Table, suite: _Suite, expectations: list[Any]) -> tuple[list[Problem], list[str]]:
+    """Problems, and a note for each failed expectation that only warns."""
+    frame = table.frame.reset_index(drop=True)
+    problems, notes = [], []
+    for item, result in suite.run(frame, expectations):
+        if not result.get("unexpected_index_list"):
+            raise suite.broken(f"{_title(item)} fails without naming a row")
+        found = problems_at(
+            frame, result["unexpected_index_list"], _columns(item)[0], _reason(item, table.kind)
+        )
+        if _is_warning(item):
+            notes.append(f"{len(found)} row(s) are kept with a warning, such as {describe(found[0])}.")
+        else:
+            problems += found
+    return problems, sorted(notes)
+
+
+def _check_whole(good: Table, suite: _Suite, expectations: list[Any]) -> list[str]:
+    """Hold the good rows to the expectations about the whole table. Returns the warnings."""
+    notes = []
+    for item, result in suite.run(good.frame, expectations):
+        seen = result.get("observed_value")
+        message = f"{_files(good)}: {_title(item)} in {suite.label} fails; the good rows give {seen}."
+        if _is_warning(item):
+            notes.append(message)
+            continue
+        if item.expectation_type == "expect_table_row_count_to_be_between":
+            _require_rows(good, item.min_value or 0)
+        raise InputError(f"{message} Correct the data or the suite.")
+    return sorted(notes)
+
+
+def _require_rows(good: Table, fewest: int) -> Table:
+    if len(good.frame) >= fewest:
+        return good
+    bad = len({(problem.file, problem.row) for problem in good.problems})
+    first = f" {bad} row(s) were set aside; the first is {describe(good.problems[0])}." if bad else ""
+    raise TooFewRows(
+        f"{_files(good)}: too few good rows: {len(good.frame)}, where a {good.kind} table needs {fewest:g}.{first}",
+        good,
+    )
+
+
+def _reason(item: Any, kind: str) -> str:
+    """Worded from the expectation's own settings, so that it stays true when a user edits them."""
+    if reason := (item.meta or {}).get("problem") or item.description:
+        return str(reason)
+    column = get_kind(kind).column(_columns(item)[0]) if kind in KINDS else None
+    match item.expectation_type.removeprefix("expect_column_"):
+        case "values_to_be_between" if not (item.strict_min or item.strict_max):
+            return range_reason(item.min_value, item.max_value, column.unit if column else "")
+        case "values_to_be_in_set":
+            return choice_reason(item.value_set)
+        case "values_to_not_be_null":
+            return "is empty"
+        case "pair_values_a_to_be_greater_than_b":
+            return order_reason(item.column_A, bool(item.or_equal))
+    return f"fails {_title(item)}"
+
+
+def _columns(item: Any) -> list[str]:
+    """The columns that an expectation reads, the one to blame first."""
+    single = [getattr(item, setting, None) for setting in _COLUMN_SETTINGS]
+    return [name for name in single if name] or list(getattr(item, "column_list", None) or ())
+
+
+def _title(item: Any) -> str:
+    settings = {
+        key: value
+        for key, value in item.configuration.kwargs.items()
+        if key not in ("batch_id", "result_format")
+    }
+    return f"{item.expectation_type}({', '.join(f'{key}={value}' for key, value in settings.items())})"
+
+
+def _is_warning(item: Any) -> bool:
+    return item.severity.value != "critical"
+
+
+def _exception_message(info: dict[str, Any]) -> str:
+    """The exception is either at the top, or under the metric that raised it."""
+    entries = [info] if "raised_exception" in info else list(info.values())
+    return next((str(entry["exception_message"]) for entry in entries if entry["raised_exception"]), "")
+
+
+def _files(table: Table) -> str:
+    return ", ".join(table.origins) or f"The {table.kind} table"
