@@ -118,15 +118,19 @@ class HullFamily:
     def wave_areas_m2(self, designs: np.ndarray, froude: float) -> np.ndarray:
         """``wave_area_m2`` of many designs at one Froude number.
 
-        For one hull the form then depends on T/L alone, and smoothly, so a few integrals serve them all.
+        For single hulls, and for catamarans of one length, the form then depends on T/L alone. It does so
+        smoothly, so a few integrals serve them all.
         """
         ratios = np.log(designs[:, 2] / designs[:, 0])
         count = 6 + int(4 * np.ptp(ratios))
-        if self.spacing_m or len(designs) <= count or np.ptp(ratios) < 1e-9:
+        length = designs[0, 0]
+        if self.spacing_m and np.ptp(designs[:, 0]) > 0:
             matrices = np.array([self.wave_matrix(design[0], design[2], froude) for design in designs])
             return self.wave_area_m2(designs, matrices)
+        if np.ptp(ratios) < 1e-9:
+            return self.wave_area_m2(designs, self.wave_matrix(length, designs[0, 2], froude))
         nodes = ratios.min() + np.ptp(ratios) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
-        matrices = np.array([self.wave_matrix(1.0, np.exp(node), froude) for node in nodes])
+        matrices = np.array([self.wave_matrix(length, length * np.exp(node), froude) for node in nodes])
         return self.wave_area_m2(designs, BarycentricInterpolator(nodes, matrices, rng=0)(ratios))
 
     def wave_coefficients(self, designs: np.ndarray, froude: float) -> np.ndarray:

@@ -1,16 +1,56 @@
-"""Hull offsets, one point a row."""
+"""Hull offsets, one point a row. ``ferrylab.io.offsets`` turns a grid into this form."""
+
+from dataclasses import replace
 
 from ferrylab.io.catalogue import common
 from ferrylab.io.catalogue.column import Column, Kind
 
 KIND = Kind(
     "offsets",
-    "Hull offsets, one point a row",
+    "Hull offsets, one point a row or as a grid of stations by waterlines",
     (
         common.HULL,
-        Column("x_m", "m", "Position along the hull", ("x from ap",), filled=True),
-        Column("z_m", "m", "Height above the keel", ("z above keel",), filled=True),
-        Column("half_breadth_m", "m", "Half breadth", ("half beam", "y"), low=0, filled=True),
+        Column(
+            "x_m",
+            "m",
+            "Position along the hull, from any origin and in either direction",
+            ("x from ap", "x from fp", "x from midship", "station x", "longitudinal position"),
+            filled=True,
+        ),
+        Column(
+            "z_m",
+            "m",
+            "Height, upwards, as a rule from the keel",
+            ("z above keel", "z above baseline", "height above keel", "height above baseline", "height"),
+            filled=True,
+        ),
+        Column(
+            "half_breadth_m",
+            "m",
+            "Distance from the hull's centre plane to its side",
+            ("half beam", "half width", "y", "offset"),
+            low=0,
+            filled=True,
+        ),
+        replace(common.DRAUGHT, meaning="Draught at rest, from the keel"),
+        Column(
+            "centre_spacing_m",
+            "m",
+            "Distance between a catamaran's centre planes; empty for one hull",
+            ("center spacing", "hull spacing", "spacing"),
+            low=0,
+        ),
+        Column(
+            "water",
+            "",
+            "The water that the hull floats in",
+            text=True,
+            choices=("sea", "fresh"),
+            synonyms=(("salt", "sea"), ("sea water", "sea"), ("salt water", "sea"), ("fresh water", "fresh")),
+        ),
+        replace(common.LPP, meaning="Length over the stations of a grid that numbers them"),
+        replace(common.BEAM, meaning="Beam of a non-dimensional grid", aliases=()),
     ),
     required=(("x_m",), ("z_m",), ("half_breadth_m",)),
+    min_rows=4,
 )
