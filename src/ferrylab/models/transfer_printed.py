@@ -1,0 +1,20 @@
+"""The 30-knot functions of the 110 m fast ferry Silvia Ana, as printed.
+
+Source: de Andrés Toro, Esteban, Giron-Sierra and de la Cruz, "Modelling the motions of a fast ferry
+with the help of genetic algorithms". The paper does not give the unit of pitch.
+"""
+
+from ferrylab.models.transfer import TransferFunction
+
+PRINTED_LENGTH_M = 110.0
+PRINTED_SPEED_KN = 30.0
+PRINTED = {
+    "heave": TransferFunction(
+        "heave", (16.52, 7.518, 75.75, 95.37, 0.466, 301.0), (1.0, 23.27, 163.1, 353.6, 605.0, 543.0, 301.0)
+    ),
+    "pitch": TransferFunction(
+        "pitch",
+        (1.0, -4.148, 11.89, -48.22, 60.17, -192.0, 0.0),
+        (1.0, 13.11, 60.09, 159.9, 282.1, 374.9, 284.2, 162.3),
+    ),
+}
