@@ -5,11 +5,15 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
+from ferrylab.errors import InputError
+from ferrylab.io.checks import describe, has_problem, problems_at, set_aside, split_good_rows
+from ferrylab.io.table import SOURCE_ROW, Table
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.squat import Passage, romisch_bow, romisch_stern
 from ferrylab.naval.squat_limits import METHODS, Method
+from ferrylab.studies.power_particulars import LPP_ASSUMPTION, LPP_OVER_LOA, numbers
+from ferrylab.studies.remarks import join_remarks
 
-LPP_OVER_LOA = 0.918
 _DEFAULT_CLEARANCE = 0.05  # of the draught
 _PASSAGE_COLUMNS = [field.name for field in fields(Passage)]
 
@@ -21,13 +25,50 @@ def squat_by_formula(cases: pd.DataFrame, clearance_m: float | None = None) -> p
     else ``clearance_m``, else 5 % of the draught. Where there is no answer, ``note`` says why.
     """
     filled = completed(cases).reset_index(drop=True)
-    required = cases.reindex(columns=["required_clearance_m"]).iloc[:, 0].astype(float).reset_index(drop=True)
+    required = pd.Series(numbers(cases, "required_clearance_m"))
     required = required.fillna(_DEFAULT_CLEARANCE * filled.draught_m if clearance_m is None else clearance_m)
     obstacles = why_impossible(filled)
     passage = passage_of(filled.mask(obstacles != "", np.nan))
     answers = pd.concat(_answers(name, passage, required.to_numpy(), obstacles) for name in METHODS)
     answers = answers.sort_index(kind="stable")
     return answers.set_axis(cases.index[answers.index])
+
+
+def squat_of_table(table: Table, clearance_m: float | None = None) -> tuple[pd.DataFrame, Table]:
+    """``squat_by_formula`` for every row of a file, with its name and assumptions; and the checked table.
+
+    A row that fails the checks keeps its place, with the problem as its ``note``.
+    """
+    frame, checked = table.frame, split_good_rows(table)
+    obstacles = why_impossible(completed(frame))[~has_problem(frame, checked.problems)]
+    for obstacle, rows in obstacles[obstacles != ""].groupby(obstacles).groups.items():
+        found = problems_at(frame, rows, SOURCE_ROW, obstacle)
+        checked = set_aside(checked, (replace(problem, column="", value="") for problem in found))
+    if checked.frame.empty:
+        raise InputError(f"No case can be answered. {describe(checked.problems[0])}.")
+    answers = squat_by_formula(frame[~has_problem(frame, checked.problems)].reindex(frame.index), clearance_m)
+    identity = frame[[name for name in ("name", "hull", "test", SOURCE_ROW) if name in frame]]
+    answers = (
+        identity.join(answers).assign(assumptions=_assumptions(frame, clearance_m)).reset_index(drop=True)
+    )
+    problems = {
+        p.row: " ".join(filter(None, (p.column, p.value, p.problem))) for p in reversed(checked.problems)
+    }
+    return answers.assign(note=answers[SOURCE_ROW].map(problems).fillna(answers.note).astype("str")), checked
+
+
+def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
+    empty = cases.reindex(columns=["lpp_m", "loa_m", "channel_width_m", "required_clearance_m"]).isna()
+    remarks = {
+        LPP_ASSUMPTION: empty.lpp_m & ~empty.loa_m,
+        "open water": empty.channel_width_m,
+        f"a clearance of {100 * _DEFAULT_CLEARANCE:g} % of the draught for the speed limit": (
+            empty.required_clearance_m & (clearance_m is None)
+        ),
+    }
+    return pd.Series(
+        join_remarks({text: rows.to_numpy() for text, rows in remarks.items()}), cases.index, "str"
+    )
 
 
 def completed(cases: pd.DataFrame) -> pd.DataFrame:

@@ -3,10 +3,16 @@
 from ferrylab.io.catalogue import common
 from ferrylab.io.catalogue.column import Column, Kind, Order
 
+
+def _sinkage(name: str, meaning: str, *aliases: str) -> Column:
+    return Column(name, "m", f"{meaning}, positive down", aliases, low=-5, high=5, needs_unit=True)
+
+
 KIND = Kind(
     "squat",
     "Shallow-water runs or cases, one a row",
     (
+        Column("name", "", "Name of the ship or case", ("ship", "ship name", "vessel", "case"), text=True),
         common.HULL,
         Column("subset", "", "Series that the run belongs to", text=True),
         Column("test", "", "Name of the run", ("short name test", "run", "test name"), text=True),
@@ -17,7 +23,21 @@ KIND = Kind(
         common.DRAUGHT,
         common.BLOCK_COEFFICIENT,
         Column("water_depth_m", "m", "Water depth", ("depth", "h"), low=0.01, high=11000, filled=True),
-        Column("channel_width_m", "m", "Width of the canal or tank", ("canal width", "tank width"), low=0.1),
+        Column(
+            "channel_width_m",
+            "m",
+            "Width of the canal or tank at the bottom; empty in open water",
+            ("canal width", "tank width", "bottom width", "fairway width"),
+            low=0.1,
+        ),
+        Column("bank_slope", "", "Horizontal run of the banks for each metre of rise", low=0, high=100),
+        Column(
+            "required_clearance_m",
+            "m",
+            "Clearance that the speed limit keeps",
+            ("min clearance", "required ukc", "min ukc"),
+            low=0,
+        ),
         Column(
             "speed_m_s",
             "m/s",
@@ -31,12 +51,40 @@ KIND = Kind(
         Column("lateral_position_m", "m", "Distance from the centre line of the tank"),
         Column("heading_deg", "deg", "Heading", ("psi",), low=-360, high=360),
         Column("propeller_rate_1_s", "1/s", "Propeller revolutions"),
-        Column("sinkage_fore_m", "m", "Sinkage at the bow, positive down", ("bow sinkage",), low=-5, high=5),
-        Column(
-            "sinkage_aft_m", "m", "Sinkage at the stern, positive down", ("stern sinkage",), low=-5, high=5
+        _sinkage(
+            "sinkage_fore_m",
+            "Sinkage at the bow",
+            "bow sinkage",
+            "sinkage bow",
+            "sinkage fwd",
+            "sinkage fp",
+            "bow squat",
+            "squat bow",
+            "z vf",
         ),
+        _sinkage(
+            "sinkage_aft_m",
+            "Sinkage at the stern",
+            "stern sinkage",
+            "sinkage stern",
+            "sinkage ap",
+            "stern squat",
+            "squat stern",
+            "z va",
+        ),
+        _sinkage(
+            "sinkage_m", "Sinkage of the deeper end", "max sinkage", "maximum sinkage", "max squat", "squat"
+        ),
+        Column("sinkage_uncertainty_m", "m", "Half-width of the sinkage's 95 % interval", low=0),
         common.NOTE,
     ),
-    required=(("draught_m",), ("water_depth_m",), ("speed_m_s", "speed_kn")),
+    required=(
+        ("lpp_m", "loa_m"),
+        ("beam_m",),
+        ("draught_m",),
+        ("block_coefficient",),
+        ("water_depth_m",),
+        ("speed_m_s", "speed_kn"),
+    ),
     orders=(Order("draught_m", "water_depth_m"), Order("beam_m", "channel_width_m")),
 )

@@ -1,0 +1,158 @@
+"""What the squat study compares, and where its answers hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.formula import Formula, Input, column
+from ferrylab.models.comparison import Problem
+from ferrylab.models.domain import Domain, Limit
+from ferrylab.models.recipe import Recipe
+from ferrylab.naval import squat, squat_printed
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.squat_limits import METHODS
+from ferrylab.studies.families import make_estimator, standard_recipes
+from ferrylab.studies.power_particulars import LPP_ASSUMPTION, LPP_OVER_LOA
+
+PASSAGE = squat.Passage(*(column(field.name) for field in fields(squat.Passage)))
+PAPER_FEATURES = {
+    "C_B": PASSAGE.block_coefficient,
+    "delta": PASSAGE.relative_clearance,
+    "Fn_h": PASSAGE.depth_froude,
+}
+SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
+GMDH_DEPTHS = (2, 3, 4)
+CORRECTED = " on Huuska"
+
+_OPEN_WATER_M = 1e9  # a formula holds finite numbers only
+_TEACHING_SPREAD = 0.03  # of C_B: less than this is one hull at several draughts
+
+# Quantity: its expression, and the share by which a case may lie beyond the tested values.
+_FORM = {
+    "C_B": (PASSAGE.block_coefficient, 0.02),
+    "L/B": (PASSAGE.lpp_m / PASSAGE.beam_m, 0.05),
+    "B/T": (PASSAGE.beam_m / PASSAGE.draught_m, 0.05),
+    "width of influence over canal width": (
+        np.maximum(PASSAGE.width_of_influence_m / PASSAGE.mean_width_m, 1.0),
+        0.05,
+    ),
+}
+
+
+class SquatProblem(Problem):
+    """Its domain judges depth and speed together, and holds the hull's form near those that were tested."""
+
+    def fit_domain(self) -> Domain:
+        domain = super().fit_domain()
+        form = []
+        for name, (expr, margin) in _FORM.items():
+            formula = Formula.of(expr, self.inputs, name)
+            tested = formula(self.table[self.folded])
+            form.append(
+                Limit(formula, float(tested.min() * (1 - margin)), float(tested.max() * (1 + margin)))
+            )
+        return replace(domain, limits=(*domain.limits, *form))
+
+
+def squat_problem(runs: pd.DataFrame, target: str, extra_inputs: Sequence[str], **judging: Any) -> Problem:
+    """``judging`` holds the fields of a ``Problem`` that the protocol decides."""
+    domain = {"h/T": PASSAGE.depth_ratio, "Fn_h": PASSAGE.depth_froude}
+    if runs.hull.nunique() > 2:
+        domain |= {name: _FORM[name][0] for name in ("C_B", "L/B") if _varies(_FORM[name][0], runs)}
+    domain |= {name: column(name) for name in extra_inputs}
+    return SquatProblem(runs, target, _inputs(runs, extra_inputs), kind="squat", domain=domain, **judging)
+
+
+def _varies(expr: Any, runs: pd.DataFrame) -> bool:
+    values = Formula.of(expr, _inputs(runs, ()))(runs)
+    return bool(values.max() > 1.05 * values.min())
+
+
+def _inputs(runs: pd.DataFrame, extra_inputs: Sequence[str]) -> list[Input]:
+    declared = [
+        Input("lpp_m", "m", LPP_OVER_LOA * column("loa_m"), LPP_ASSUMPTION),
+        *(Input(name, "m") for name in ("loa_m", "beam_m", "draught_m", "water_depth_m")),
+        Input("block_coefficient"),
+        Input("speed_m_s", "m/s", KNOT_M_S * column("speed_kn")),
+        Input("speed_kn", "kn"),
+        Input("channel_width_m", "m", _OPEN_WATER_M, "open water"),
+        Input("bank_slope", "", 0.0),
+    ]
+    inputs = {name: Input(name) for name in extra_inputs} | {item.name: item for item in declared}
+    typical = runs.reindex(columns=list(inputs)).iloc[np.argsort(runs.depth_froude)[len(runs) // 2]]
+    return [
+        replace(item, example=float(typical[name])) if pd.notna(typical[name]) else item
+        for name, item in inputs.items()
+    ]
+
+
+def features_with(extra_inputs: Sequence[str]) -> dict[str, Any]:
+    return PAPER_FEATURES | {name: column(name) for name in extra_inputs}
+
+
+def paper_families(
+    features: Mapping[str, Any],
+    scale: Any,
+    seed: int,
+    quick: bool,
+    settings: Mapping[str, Mapping[str, Any]] = {},
+) -> list[Recipe]:
+    """ANFIS with each shape of set, and GMDH at each depth. ``settings`` are further ones, by family."""
+    variants: list[tuple[str, str, dict[str, Any]]] = [
+        *(("ANFIS", shape, {"membership": shape}) for shape in SET_SHAPES),
+        *(("GMDH", f"{depth} layers", {"n_layers": depth}) for depth in GMDH_DEPTHS),
+    ]
+    return [
+        Recipe(
+            f"{family} {label}",
+            make_estimator(family, seed, quick, **own, **settings.get(family, {})),
+            features,
+            scale,
+        )
+        for family, label, own in variants
+    ]
+
+
+def learned_recipes(runs: pd.DataFrame, extra_inputs: Sequence[str], seed: int, quick: bool) -> list[Recipe]:
+    """Each family twice: for S* itself, and for the factor by which Huuska's formula is out.
+
+    The formula brings the square law in speed and the effect of hull form and blockage, which a few runs
+    cannot teach. The factor depends on C_B only if the runs span enough of it.
+    """
+    features, depth = features_with(extra_inputs), PASSAGE.water_depth_m
+    others = [
+        r for r in standard_recipes(features, seed, quick, scale=depth) if r.name not in ("ANFIS", "GMDH")
+    ]
+    direct = [*paper_families(features, depth, seed, quick), *others]
+    if np.ptp(runs.block_coefficient) < _TEACHING_SPREAD:
+        features = {name: expr for name, expr in features.items() if name != "C_B"}
+    corrected = standard_recipes(
+        features, seed, quick, CORRECTED, scale=squat.huuska(PASSAGE), transform="log"
+    )
+    return direct + corrected
+
+
+def fixed_recipes(per: Any = None) -> list[Recipe]:
+    """The empirical formulas and the paper's printed models: in metres, or divided by ``per``."""
+    printed = {
+        "ANFIS": squat_printed.anfis,
+        "GMDH": squat_printed.gmdh,
+        "regression": squat_printed.regression,
+    }
+    paper_inputs = [expr.named(name) for name, expr in PAPER_FEATURES.items()]
+    recipes = [
+        Recipe(method.title, scale=method.formula(PASSAGE), role="baseline") for method in METHODS.values()
+    ]
+    recipes += [
+        Recipe(
+            f"printed {name}",
+            scale=model(*paper_inputs) * PASSAGE.water_depth_m,
+            role="reference",
+            note=squat_printed.WARNING,
+        )
+        for name, model in printed.items()
+    ]
+    return recipes if per is None else [replace(recipe, scale=recipe.scale / per) for recipe in recipes]
