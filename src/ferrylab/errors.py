@@ -1,5 +1,10 @@
 """Errors that a user can put right. The command line prints them without a traceback."""
 
+import os
+import sys
+import warnings
+from collections.abc import Callable
+
 
 class InputError(ValueError):
     """Bad input. The message names the file, row and column where it can, and the remedy."""
@@ -7,3 +12,21 @@ class InputError(ValueError):
 
 class ServiceError(RuntimeError):
     """A server, a lock or the disk stands in the way. The message says what to do."""
+
+
+def run_reporting_errors(command: Callable[[], int | None]) -> int:
+    """Run a command and return its exit code: 0 for an answer, 2 for bad input, 1 for other failures."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            return command() or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (InputError, ServiceError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        bad_path = FileNotFoundError | IsADirectoryError | NotADirectoryError
+        return 2 if isinstance(error, InputError | bad_path) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130

@@ -1,14 +1,12 @@
-"""Entry point: imports only the command that was asked for, and turns errors into messages."""
+"""Entry point: imports only the command that was asked for."""
 
 import argparse
-import os
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
 from ferrylab import __version__
-from ferrylab.errors import InputError, ServiceError
+from ferrylab.errors import run_reporting_errors
 
 COMMANDS = {
     "init": "make a new workspace",
@@ -46,17 +44,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Exit 0 for an answer, 2 for bad input and 1 for any other failure."""
     argv = sys.argv[1:] if argv is None else argv
     args = build_parser(argv[0] if argv else None).parse_args(argv)
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            return args.run(args) or 0
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except (InputError, ServiceError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        bad_path = FileNotFoundError | IsADirectoryError | NotADirectoryError
-        return 2 if isinstance(error, InputError | bad_path) else 1
-    except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
-        return 130
+    return run_reporting_errors(lambda: args.run(args))

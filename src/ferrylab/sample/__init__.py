@@ -1,5 +1,6 @@
 """The sample data. CREDITS.md beside this file gives its sources, licences and cautions."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,15 @@ _DELFT_372 = {"hull": "Delft 372", "lpp_m": 3.0}
 SAMPLE_FILES: dict[str, dict[str, Any]] = {
     "delft372_head_waves.csv": {"constants": _DELFT_372},
     "delft372_resistance.csv": {"constants": _DELFT_372},
-    "delft372_demihull_offsets.csv": {"constants": {"hull": "Delft 372"}},
+    "delft372_demihull_offsets.csv": {
+        "constants": {"hull": "Delft 372", "draught_m": 0.15, "centre_spacing_m": 0.70, "water": "fresh"}
+    },
     "wigley3_head_waves.csv": {"constants": {"lpp_m": 3.0}},
-    "squat_container_ship.csv": {"constants": {"hull": "8,000 TEU model", "beam_m": 0.53}},
+    "squat_container_ship.csv": {"constants": {"hull": "8,000 TEU model"}},
 }
+
+
+def copy_sample(folder: Path) -> None:
+    """Copy the sample's tables into an existing folder, as ordinary writable files."""
+    for source in SAMPLE_DATA.iterdir():
+        shutil.copyfile(source, folder / source.name)

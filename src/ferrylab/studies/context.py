@@ -1,6 +1,6 @@
 """What a study is given."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from ferrylab.io.table import Table
-from ferrylab.studies.jobs import Job, Outcome, run_in_turn
+from ferrylab.studies.jobs import RunJobs, run_in_turn
 
 
 class StudySettings(BaseModel):
@@ -35,5 +35,5 @@ class Context:
     seed: int = 0
     quick: bool = False
     standing_recipe: Mapping[str, Any] | None = None
-    run_jobs: Callable[[Sequence[Job]], list[Outcome]] = field(default=run_in_turn)
+    run_jobs: RunJobs = field(default=run_in_turn)
     provenance: Mapping[str, Any] = field(default_factory=dict)

@@ -1,6 +1,6 @@
 """The model families that every regression study compares."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ferrylab.models import (
@@ -41,10 +41,16 @@ def make_estimator(family: str, seed: int = 0, quick: bool = False, **settings: 
 
 
 def standard_recipes(
-    features: Mapping[str, Any], seed: int = 0, quick: bool = False, suffix: str = "", **recipe: Any
+    features: Mapping[str, Any],
+    seed: int = 0,
+    quick: bool = False,
+    suffix: str = "",
+    *,
+    families: Iterable[str] = FAMILIES,
+    **recipe: Any,
 ) -> list[Recipe]:
     """A recipe for each family. ``recipe`` holds the fields that they share, such as ``transform``."""
     return [
-        Recipe(family + suffix, make_estimator(family, seed, quick), features, role=role, **recipe)
-        for family, (role, _, _) in FAMILIES.items()
+        Recipe(name + suffix, make_estimator(name, seed, quick), features, role=FAMILIES[name][0], **recipe)
+        for name in families
     ]

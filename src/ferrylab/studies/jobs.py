@@ -33,5 +33,8 @@ class Job:
             return Outcome(self.name, error=f"{type(error).__name__}: {error}")
 
 
+RunJobs = Callable[[Sequence[Job]], list[Outcome]]
+
+
 def run_in_turn(jobs: Sequence[Job]) -> list[Outcome]:
     return [job.run() for job in jobs]

@@ -1,6 +1,6 @@
 """The path that every regression study takes from recipes to a result."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -10,7 +10,7 @@ from ferrylab.io.writing import plain, records
 from ferrylab.models.comparison import Comparison, Problem, Splits, try_recipe
 from ferrylab.models.recipe import Recipe
 from ferrylab.studies.context import Context
-from ferrylab.studies.jobs import Job, Outcome, run_in_turn
+from ferrylab.studies.jobs import Job, RunJobs, run_in_turn
 from ferrylab.studies.model_files import MODEL_FILE, model_folder
 from ferrylab.studies.regression_output import ComparisonWriter, stated_error
 from ferrylab.studies.result import Candidate, StudyResult
@@ -20,7 +20,7 @@ def compare(
     problem: Problem,
     recipes: Sequence[Recipe],
     seed: int = 0,
-    run_jobs: Callable[[Sequence[Job]], list[Outcome]] = run_in_turn,
+    run_jobs: RunJobs = run_in_turn,
 ) -> tuple[Comparison, dict[str, str]]:
     """Try each recipe on the same folds. Returns the comparison, and the reason for each failure."""
     splits = Splits.of(problem, seed)

@@ -3,12 +3,14 @@
 Every path is relative to the study's folder.
 """
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import pandas as pd
 from pydantic import BaseModel
 
 from ferrylab.io.writing import records
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Role = Literal["family", "baseline", "reference"]  # a reference is shown, but never champion
 Rows = list[dict[str, Any]]
@@ -41,7 +43,7 @@ class Grid(BaseModel):
     caption: str
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, caption: str) -> "Grid":
+    def of(cls, frame: "pd.DataFrame", caption: str) -> "Grid":
         return cls(rows=records(frame), caption=caption)
 
 

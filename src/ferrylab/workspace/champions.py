@@ -1,30 +1,37 @@
 """The workspace's copy of its champions, so that answers need neither MLflow nor a server.
 
-``champions/<study>/`` holds each champion's model as ``v<version>.json``, under its number in MLflow's
-registry, and ``log.json``: the decisions, oldest first. The last one names the standing champion.
+``champions/<study>/`` holds each champion's model, named by the hash of its content, and ``log.json``:
+the decisions, oldest first. The last one names the standing champion.
 """
 
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ferrylab.errors import InputError
 from ferrylab.io.writing import write_json
-from ferrylab.models.predictor import Predictor
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.results import load_result
+
+if TYPE_CHECKING:
+    from ferrylab.models.predictor import Predictor
 
 FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
 class Decision:
-    """``action`` is promoted, kept or restored. ``version`` and ``model`` stand as champion after it."""
+    """``action`` is promoted, kept, undone, restored or adopted. The rest describes the champion after it.
+
+    ``version`` is its number in MLflow's registry.
+    """
 
     time: str
     action: str
     version: int
     model: str
+    model_hash: str
     reason: str
     recipe: dict[str, Any]
 
@@ -49,20 +56,41 @@ def standing(workspace: Workspace, study: str) -> Decision | None:
     return log[-1] if log else None
 
 
+def predecessor(log: list[Decision]) -> Decision | None:
+    """The champion that an undo brings back. Each undo goes one step further."""
+    line: list[Decision] = []
+    for entry in log:
+        if entry.action == "undone":
+            del line[-1:]
+        if not line or line[-1].model_hash != entry.model_hash:
+            line.append(entry)
+    return line[-2] if len(line) > 1 else None
+
+
+def champion_is_lost(workspace: Workspace, study: str) -> bool:
+    """Whether the study's last result named a champion that the workspace has no copy of."""
+    saved, decision = load_result(workspace, study), standing(workspace, study)
+    if saved is None or saved.result.candidate is None:
+        return False
+    return decision is None or not model_path(workspace, study, decision.model_hash).is_file()
+
+
 def record(workspace: Workspace, study: str, decision: Decision) -> None:
     log = [asdict(entry) for entry in [*decisions(workspace, study), decision]]
     saved = {"format_version": FORMAT_VERSION, "decisions": log}
     write_json(workspace.champions_folder(study) / "log.json", saved)
 
 
-def model_path(workspace: Workspace, study: str, version: int) -> Path:
-    return workspace.champions_folder(study) / f"v{version}.json"
+def model_path(workspace: Workspace, study: str, model_hash: str) -> Path:
+    return workspace.champions_folder(study) / f"{model_hash}.json"
 
 
-def load_champion(workspace: Workspace, study: str) -> Predictor:
+def load_champion(workspace: Workspace, study: str) -> "Predictor":
+    from ferrylab.models.predictor import Predictor  # brings in pandas, which the log does not need
+
     decision = standing(workspace, study)
     if decision is None:
         known = sorted(path.parent.name for path in workspace.root.glob("champions/*/log.json"))
         others = f" Studies with one: {', '.join(known)}." if known else ""
         raise InputError(f"The study {study!r} has no champion: `ferrylab run` trains one.{others}")
-    return Predictor.load(model_path(workspace, study, decision.version))
+    return Predictor.load(model_path(workspace, study, decision.model_hash))

@@ -1,6 +1,9 @@
 """Environment variables that must be set before Prefect, MLflow, DVC or Great Expectations load."""
 
+import logging
 import os
+import sys
+import time
 
 _TELEMETRY_OFF = {
     "DO_NOT_TRACK": "true",  # MLflow ignores "1"
@@ -16,6 +19,40 @@ _TELEMETRY_OFF = {
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
 
+_DEFAULTS = {
+    "MKL_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",  # the default waits four minutes on a server that is down
+    "MLFLOW_LOGGING_LEVEL": "ERROR",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "PREFECT_LOGGING_EXTRA_LOGGERS": "ferrylab",
+    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
+    "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
+}
+
 
 def silence_telemetry() -> None:
     os.environ.update(_TELEMETRY_OFF)
+
+
+def prepare_process() -> None:
+    """Set up a process that runs pipeline steps: no telemetry, one BLAS thread, progress on stderr."""
+    silence_telemetry()
+    for name, value in _DEFAULTS.items():
+        os.environ.setdefault(name, value)
+    proxy_exceptions = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")  # noqa: SIM112
+    if "127.0.0.1" not in proxy_exceptions:
+        os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{proxy_exceptions},127.0.0.1".lstrip(",")
+    progress = logging.getLogger("ferrylab")
+    if not any(isinstance(handler, _Progress) for handler in progress.handlers):
+        progress.addHandler(_Progress())
+        progress.setLevel(logging.INFO)
+        progress.propagate = False
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        level = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        print(f"{time.strftime('%H:%M:%S')} {level}{record.getMessage()}", file=sys.stderr, flush=True)

@@ -63,6 +63,14 @@ class Workspace:
         """Locks, logs and Prefect's home, safe to delete when nothing runs."""
         return self.root / ".ferrylab"
 
+    @property
+    def tracking_database(self) -> Path:
+        return self.root / "mlflow.db"
+
+    @property
+    def tracking_artifacts(self) -> Path:
+        return self.root / "mlruns"
+
     def tables_folder(self, study: str) -> Path:
         return self.build / "tables" / study
 

@@ -1,0 +1,71 @@
+"""Each job of a study as a Prefect task, in local worker processes or on Dask."""
+
+import logging
+import threading
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from typing import Any
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from ferrylab.studies.jobs import Job, Outcome
+from ferrylab.tasks.workers import LocalPool, dask_address, worker_count
+from ferrylab.workspace.params import Params
+
+log = logging.getLogger(__name__)
+
+
+class _JobFailed(Exception):
+    """Marks the task run as failed. The study goes on without the job."""
+
+
+@task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False)
+def fit(name: str, job: Job, pool: LocalPool | None = None) -> Any:
+    outcome = job.run() if pool is None else pool.run(job)
+    if outcome.error:
+        raise _JobFailed(outcome.error)
+    return quote(outcome)
+
+
+class Fits(ExitStack):
+    """Where the flow's jobs run. Workers start with the first job, so an idle run starts none."""
+
+    def __init__(self, params: Params) -> None:
+        super().__init__()
+        self._params = params
+        self._guard = threading.Lock()
+        self._runner: Any = None
+        self._pool: LocalPool | None = None
+
+    def run(self, study: str, jobs: Sequence[Job]) -> list[Outcome]:
+        with self._guard:
+            self._runner = self._runner or self._start()
+            futures = [
+                self._runner.submit(
+                    fit, {"name": f"{study}: {job.name}", "job": quote(job), "pool": self._pool}
+                )
+                for job in jobs
+            ]
+        outcomes = []
+        for number, (job, future) in enumerate(zip(jobs, futures, strict=True), 1):
+            try:
+                outcomes.append(future.result().unquote())
+            except _JobFailed as failure:
+                outcomes.append(Outcome(job.name, error=str(failure)))
+            if number % 5 == 0 or number == len(jobs):
+                log.info("%s: %d of %d fits", study, number, len(jobs))
+        return outcomes
+
+    def _start(self) -> Any:
+        if self._params.cluster != "none":
+            address = self.enter_context(dask_address(self._params))
+            from prefect_dask import DaskTaskRunner
+
+            return self.enter_context(DaskTaskRunner(address=address))
+        size = worker_count(self._params)
+        runner = self.enter_context(ThreadPoolTaskRunner(max_workers=size))
+        self._pool = self.enter_context(closing(LocalPool(size)))
+        return runner

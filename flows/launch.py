@@ -1,0 +1,110 @@
+"""Running the pipeline once or on its schedule, against a real Prefect server."""
+
+import logging
+import signal
+import time
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from ferrylab.errors import InputError, ServiceError
+from ferrylab.flows.server import answers, prefect_server
+from ferrylab.workspace.environment import prepare_process
+from ferrylab.workspace.fingerprints import digest
+from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.lock import locked
+from ferrylab.workspace.params import load_params
+
+log = logging.getLogger(__name__)
+
+_RECORDING_PATIENCE_S = 30
+
+
+def run_once(workspace: Workspace, **options: Any) -> None:
+    """Run the flow with ``pipeline``'s options. Raises unless it reached the report.
+
+    ``tasks.outcome.raise_for_failures`` then tells whether every study went well.
+    """
+    prepare_process()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with locked(workspace), prefect_server(workspace) as server:
+        from ferrylab.flows.pipeline import StudiesFailed, pipeline  # loads while the server starts
+
+        server.wait_until_ready()
+        try:
+            state = pipeline(str(workspace.root), **options, return_state=True)
+        except Exception as error:
+            if answers(server.url):
+                raise
+            raise ServiceError(
+                f"The Prefect server at {server.url} stopped answering. Finished studies are kept: run again."
+            ) from error
+        _wait_until_recorded(state.state_details.flow_run_id)
+        with suppress(StudiesFailed):
+            state.result()
+
+
+def serve(workspace: Workspace, port: int = 0) -> None:
+    """Run the pipeline on the cron in params.yaml, until interrupted."""
+    prepare_process()
+    params = load_params(workspace)
+    with ExitStack() as running:
+        with locked(workspace):
+            server = running.enter_context(prefect_server(workspace, port))
+            deployment = _deployment(workspace, params.cron, params.timezone)
+            server.wait_until_ready()
+        from prefect import serve as serve_deployments
+
+        log.info(
+            "Serving on cron %r (%s). Prefect UI: %s",
+            params.cron,
+            params.timezone,
+            server.url.removesuffix("/api"),
+        )
+        serve_deployments(deployment, limit=1, print_starting_message=False)
+
+
+def _deployment(workspace: Workspace, cron: str, timezone: str) -> Any:
+    from prefect.client.schemas.schedules import CronSchedule
+    from prefect.types.entrypoint import EntrypointType
+
+    from ferrylab.flows.pipeline import pipeline
+
+    try:
+        schedule = CronSchedule(cron=cron, timezone=timezone)
+    except ValueError:
+        raise InputError(
+            f"params.yaml: cron {cron!r} in timezone {timezone!r} is no schedule. "
+            "For 02:00 every night, use '0 2 * * *' and a zone such as Europe/Oslo."
+        ) from None
+    return pipeline.to_deployment(
+        f"workspace-{digest(str(workspace.root))[:8]}",
+        schedules=[schedule],
+        parameters={"root": str(workspace.root)},
+        description=f"The ferrylab pipeline of {workspace.root.name}",
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )
+
+
+def _wait_until_recorded(flow_run_id: Any) -> None:
+    """Task runs reach the server as events, a little late. Stopping it sooner would lose them."""
+    from prefect import get_client
+    from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogHandler
+
+    from ferrylab.flows.pipeline import LAST_TASK
+
+    APILogHandler.flush()
+    EventsWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
+    this_run = FlowRunFilter(id={"any_": [flow_run_id]})
+    deadline = time.monotonic() + _RECORDING_PATIENCE_S
+    with suppress(Exception), get_client(sync_client=True) as client:
+        while time.monotonic() < deadline:
+            latest = client.read_task_runs(flow_run_filter=this_run, sort="END_TIME_DESC", limit=20)
+            ended = [run for run in latest if run.state is not None and run.state.is_final()]
+            if any(
+                run.name == LAST_TASK or (run.name in ("snapshot", "ingest") and run.state.is_failed())
+                for run in ended
+            ):
+                return
+            time.sleep(0.2)

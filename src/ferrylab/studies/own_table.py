@@ -1,0 +1,176 @@
+"""A study of any table with a target column: `ferrylab compare`, or an entry in params.yaml."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from ferrylab.errors import InputError
+from ferrylab.formula import Input, column, is_text
+from ferrylab.io.checks import problems_at, problems_frame
+from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
+from ferrylab.io.table import Problem as RowProblem
+from ferrylab.io.writing import write_csv
+from ferrylab.models.comparison import Problem
+from ferrylab.models.recipe import Recipe
+from ferrylab.studies.context import Context, StudySettings
+from ferrylab.studies.families import FAMILIES, standard_recipes
+from ferrylab.studies.regression import compare_and_describe
+from ferrylab.studies.result import Grid, Paragraph, Section, StudyResult
+
+_FEWEST_ROWS = 10
+_MOST_CATEGORIES = 12
+_SKEWED = 20  # largest target over smallest
+
+
+class Settings(StudySettings):
+    protocol: Literal["recommended"] = "recommended"
+    file: str = Field("", description="The table in data/, or a pattern for several")
+    target: str = Field(description="The column to predict")
+    group: str | None = Field(None, description="Rows with one value in this column stay in one fold")
+    features: list[str] = Field([], description="The input columns; by default the other numeric ones")
+    folds: int = Field(5, ge=2, description="Number of folds")
+    metric: Literal["rmse", "mae", "mape_pct"] = Field("rmse", description="The error to choose by")
+    models: list[str] = Field([], description="The families to try; by default all")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A table made ready for comparison, with the rows and columns that were left out."""
+
+    problem: Problem
+    recipes: list[Recipe]
+    set_aside: list[RowProblem]
+    notes: list[str]
+
+
+def run(context: Context, settings: Settings) -> StudyResult:
+    prepared = prepare(context.tables[OWN_KIND], settings, context.seed, context.quick)
+    title = f"{settings.target} from {settings.file}"
+    _, result = compare_and_describe(context, prepared.problem, prepared.recipes, title, prepared.notes)
+    set_aside = problems_frame(prepared.set_aside)
+    write_csv(context.folder / "incomplete_rows.csv", set_aside)
+    used = Paragraph(text=f"{len(prepared.problem.table)} complete rows are used.")
+    result.sections.insert(0, Section(title="Rows", blocks=[used, Grid.of(set_aside, "Incomplete rows")]))
+    return result
+
+
+def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False) -> Prepared:
+    frame, files = table.frame.reset_index(drop=True), ", ".join(table.origins)
+    target = _find(settings.target, frame, files)
+    group = _find(settings.group, frame, files) if settings.group else None
+    if not pd.api.types.is_numeric_dtype(frame[target]):
+        raise InputError(f"{files}, column {target}: the target holds text. Name a column of numbers.")
+    if settings.features:
+        names, notes = [_find(name, frame, files) for name in settings.features], []
+    else:
+        names, notes = _default_inputs(frame[frame[target].notna()], {target, group})
+    if not names or target in names:
+        raise InputError(f"{files}: no inputs for {target}. It needs other columns of numbers to learn from.")
+    empty = frame[[target, *names]].isna()
+    set_aside = [
+        p for name in empty for p in problems_at(frame, np.flatnonzero(empty[name]), name, "is empty")
+    ]
+    frame = frame[~empty.any(axis=1)].reset_index(drop=True)
+    _check_usable(frame, target, settings.metric, files)
+    features = _features(frame, names, files)
+    inputs = [Input(name, example=_example(frame[name])) for name in names]
+    if group is None:
+        group = "equal inputs"
+        frame[group] = frame.groupby(names).ngroup()
+    problem = Problem(
+        frame, target, inputs, group=group, metric=settings.metric, folds=settings.folds, domain=features
+    )
+    recipes = _recipes(frame, target, features, _families(settings.models), seed, quick)
+    return Prepared(problem, recipes, sorted(set_aside, key=lambda p: (p.file, p.row or 0)), notes)
+
+
+def _find(name: str, frame: pd.DataFrame, files: str) -> str:
+    headers = [str(header) for header in frame if header not in (SOURCE_FILE, SOURCE_ROW)]
+    found = (
+        [name]
+        if name in headers
+        else [header for header in headers if header.lower() == name.strip().lower()]
+    )
+    if len(found) != 1:
+        raise InputError(f"{files}: there is no column {name!r}. Choose from: {', '.join(headers)}.")
+    return found[0]
+
+
+def _default_inputs(frame: pd.DataFrame, taken: set[str | None]) -> tuple[list[str], list[str]]:
+    """The numeric columns, less the emptiest ones until half the rows are complete."""
+    others = [name for name in frame if name not in {*taken, SOURCE_FILE, SOURCE_ROW}]
+    names = [name for name in others if pd.api.types.is_numeric_dtype(frame[name])]
+    text = [name for name in others if name not in names]
+    sparse = []
+    while names and frame[names].notna().all(axis=1).mean() < 0.5:
+        sparse.append(frame[names].isna().sum().idxmax())
+        names.remove(sparse[-1])
+    notes = [f"Inputs: {', '.join(names)}."]
+    notes += [f"Left out, as they hold text: {', '.join(text)}."] * bool(text)
+    notes += [f"Left out, as too many cells are empty: {', '.join(sparse)}."] * bool(sparse)
+    return names, notes
+
+
+def _check_usable(frame: pd.DataFrame, target: str, metric: str, files: str) -> None:
+    if len(frame) < _FEWEST_ROWS:
+        raise InputError(
+            f"{files}: only {len(frame)} rows are complete, and a comparison needs {_FEWEST_ROWS}."
+        )
+    if frame[target].nunique() == 1:
+        raise InputError(
+            f"{files}, column {target}: every row has the same value, so there is nothing to learn."
+        )
+    if metric == "mape_pct" and (frame[target] == 0).any():
+        raise InputError(
+            f"{files}, column {target}: per cent errors need a target without zeros. Use rmse or mae."
+        )
+
+
+def _features(frame: pd.DataFrame, names: Sequence[str], files: str) -> dict[str, Any]:
+    """Numbers as they are, and a 0-or-1 feature for each value of a text column but its commonest."""
+    features = {}
+    for name in names:
+        if pd.api.types.is_numeric_dtype(frame[name]):
+            features[name] = column(name)
+            continue
+        values = frame[name].str.strip().str.lower().value_counts().index
+        if len(values) > _MOST_CATEGORIES:
+            raise InputError(
+                f"{files}, column {name}: {len(values)} different texts are too many for an input, "
+                f"which may have {_MOST_CATEGORIES}. Leave it out, or make it the group."
+            )
+        features |= {f"{name} is {value}": is_text(name, value) for value in values[1:]}
+    return features
+
+
+def _example(cells: pd.Series) -> float | str:
+    return float(cells.median()) if pd.api.types.is_numeric_dtype(cells) else str(cells.iloc[0])
+
+
+def _families(asked: Sequence[str]) -> list[str]:
+    known = {name.lower(): name for name in FAMILIES}
+    for name in asked:
+        if name.lower() not in known:
+            raise InputError(f"There is no model family {name!r}. Choose from: {', '.join(FAMILIES)}.")
+    return [known[name.lower()] for name in asked] or list(FAMILIES)
+
+
+def _recipes(
+    frame: pd.DataFrame, target: str, features: dict[str, Any], families: list[str], seed: int, quick: bool
+) -> list[Recipe]:
+    """Each family on the target as it is, and on each transform that the target's values allow."""
+    low, high = frame[target].min(), frame[target].max()
+    recipes = standard_recipes(features, seed, quick, families=families)
+    if low > 0:
+        logarithms = dict(
+            (f"log {name}", np.log(expr)) if name in frame and (frame[name] > 0).all() else (name, expr)
+            for name, expr in features.items()
+        )
+        recipes += standard_recipes(logarithms, seed, quick, ", log", families=families, transform="log")
+    if low >= 0 and high > _SKEWED * low:
+        recipes += standard_recipes(features, seed, quick, ", root", families=families, transform="sqrt")
+    return recipes

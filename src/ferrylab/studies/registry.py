@@ -1,0 +1,33 @@
+"""The studies that ferrylab knows, without importing them."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+
+class StudySpec(NamedTuple):
+    """A study's module and the kinds of table that it reads. It runs when it has the first.
+
+    One that does not ``need_data`` also runs without, once it has been asked for by name.
+    """
+
+    module: str
+    kinds: tuple[str, ...]
+    need_data: bool = True
+
+    def load(self) -> ModuleType:
+        return import_module(self.module)
+
+
+BUILT_IN = {
+    "power": StudySpec("ferrylab.studies.power", ("fleet",)),
+    "squat": StudySpec("ferrylab.studies.squat", ("squat",)),
+    "seakeeping": StudySpec("ferrylab.studies.seakeeping", ("rao",)),
+    "hull": StudySpec("ferrylab.studies.hull", ("offsets", "resistance"), need_data=False),
+}
+OWN_TABLE = StudySpec("ferrylab.studies.own_table", ("table",))
+
+
+def study_spec(name: str) -> StudySpec:
+    """Any name that is not built in is a study of the user's own table."""
+    return BUILT_IN.get(name, OWN_TABLE)

@@ -1,0 +1,83 @@
+"""What a run leaves behind for the report and for the next run."""
+
+from contextlib import suppress
+from typing import Any, Literal
+
+from pydantic import BaseModel, ValidationError
+
+from ferrylab.io.writing import read_json, write_json
+from ferrylab.studies.result import StudyResult
+from ferrylab.workspace.layout import Workspace
+
+RESULT_FILE = "result.json"
+INTAKE_FILE = "intake.json"
+REJECTION_FILE = "rejection.txt"  # among a study's tables: why they cannot be used
+
+
+class Status(BaseModel):
+    """How a study's latest attempt ended. A rejected study had bad input; a skipped one had no data."""
+
+    state: Literal["done", "skipped", "rejected", "failed"]
+    message: str = ""
+    fingerprint: str = ""
+
+    @property
+    def went_wrong(self) -> bool:
+        return self.state in ("rejected", "failed")
+
+
+class SavedResult(BaseModel):
+    """A study's last good result. ``fingerprint`` covers the data, code and settings that gave it."""
+
+    format_version: Literal[1] = 1
+    fingerprint: str
+    finished: str
+    provenance: dict[str, Any]
+    decision: str
+    result: StudyResult
+
+
+class FileEntry(BaseModel):
+    """What became of one file in data/."""
+
+    file: str
+    kind: str = ""
+    origin: str = ""
+    state: Literal["read", "set aside", "unreadable", "ignored"] = "read"
+    rows: int | None = None
+    message: str = ""
+
+
+class Intake(BaseModel):
+    """The ingest step's account of data/. ``set_aside`` holds the first rows of set_aside.csv."""
+
+    format_version: Literal[1] = 1
+    fingerprint: str
+    data_version: str
+    files: list[FileEntry]
+    notes: list[str]
+    n_set_aside: int
+    set_aside: list[dict[str, Any]]
+
+
+def load_status(workspace: Workspace, study: str) -> Status | None:
+    return _parsed(Status, read_json(workspace.build / "status" / f"{study}.json"))
+
+
+def save_status(workspace: Workspace, study: str, status: Status, metrics: dict[str, Any]) -> None:
+    write_json(workspace.build / "metrics" / f"{study}.json", metrics)
+    write_json(workspace.build / "status" / f"{study}.json", status.model_dump())
+
+
+def load_result(workspace: Workspace, study: str) -> SavedResult | None:
+    return _parsed(SavedResult, read_json(workspace.study_folder(study) / RESULT_FILE))
+
+
+def load_intake(workspace: Workspace) -> Intake | None:
+    return _parsed(Intake, read_json(workspace.reports / "data" / INTAKE_FILE))
+
+
+def _parsed(model: type[BaseModel], saved: Any) -> Any:
+    with suppress(ValidationError):
+        return model.model_validate(saved)
+    return None
