@@ -7,6 +7,8 @@ import pandas as pd
 
 from ferrylab.naval.constants import SEA_WATER
 
+FLEET_FILE = "fleet.csv"  # the usable ships, in the power study's folder
+
 # The sample fleet has Lpp/LOA = 0.918 ± 0.026 and C_B = 0.58 ± 0.07.
 LPP_OVER_LOA = 0.918
 BLOCK_COEFFICIENT = 0.6

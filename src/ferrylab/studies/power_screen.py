@@ -77,7 +77,7 @@ def screen_fleet(fleet: pd.DataFrame, rules: EexiRules | None = None) -> pd.Data
     with np.errstate(all="ignore"):
         terms = _terms(fleet, rules, assumed)
         result = _indices(fleet, terms, assumed)
-        exemptions, gaps = _exemptions(fleet, assumed), _gaps(fleet, terms)
+        exemptions, gaps = _exemptions(fleet, assumed), _gaps(fleet)
         exempt, computed = _any(exemptions), ~_any(gaps) & np.isfinite(result["eexi_attained"].to_numpy())
         result.loc[~computed, result.columns.drop("eexi_required")] = np.nan
         result.loc[exempt, "eexi_required"] = np.nan
@@ -108,6 +108,11 @@ def screen_fleet(fleet: pd.DataFrame, rules: EexiRules | None = None) -> pd.Data
             "assumptions": join_remarks(remarks),
         }
     ).set_axis(fleet.index)
+
+
+def count_statuses(screen: pd.DataFrame) -> str:
+    counts = screen["eexi_status"].value_counts()
+    return f"Ships screened: {len(screen)} ({', '.join(f'{name} {counts[name]}' for name in STATUSES)})"
 
 
 def screen_warnings(screen: pd.DataFrame) -> list[str]:
@@ -255,7 +260,7 @@ def _exemptions(fleet: pd.DataFrame, assumed: _Remarks) -> _Remarks:
     }
 
 
-def _gaps(fleet: pd.DataFrame, terms: _Terms) -> _Remarks:
+def _gaps(fleet: pd.DataFrame) -> _Remarks:
     """What stops the attained index from being computed."""
     needed = ("beam_m", "draught_m", "dwt_t", "gt", "main_power_kw")
     return {

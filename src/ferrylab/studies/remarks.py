@@ -20,3 +20,14 @@ def join_remarks(remarks: Mapping[str, np.ndarray]) -> pd.Categorical:
         for combination in combinations
     ]
     return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
+
+
+def number_remarks(texts: pd.Series) -> tuple[pd.Series, list[str]]:
+    """Each row's remarks as footnote numbers from 1, and the footnotes."""
+    split = {text: text.split(SEPARATOR) for text in texts.dropna().unique() if text}
+    footnotes = list(dict.fromkeys(remark for remarks in split.values() for remark in remarks))
+    marks = {
+        text: ",".join(map(str, sorted(footnotes.index(remark) + 1 for remark in remarks)))
+        for text, remarks in split.items()
+    }
+    return texts.astype(object).map(marks), footnotes

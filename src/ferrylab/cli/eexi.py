@@ -1,0 +1,49 @@
+"""``ferrylab eexi FILE``: attained and required EEXI for each ship of a fleet table."""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+from ferrylab.cli.output import add_format_argument, emit, note
+from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.studies.power_screen import EexiRules, compare_with_reported, count_statuses, screen_warnings
+from ferrylab.studies.power_screen_file import screen_file
+from ferrylab.studies.remarks import number_remarks
+
+_BRIEF = ["name", "eexi_attained", "eexi_required", "eexi_status", "power_limit_kw", "assumptions", "reason"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a fleet table")
+    for name, field in EexiRules.model_fields.items():
+        choices = field.annotation.__args__  # type: ignore[union-attr]
+        parser.add_argument(f"--{name}", choices=choices, default=field.default, help=field.description)
+    add_format_argument(parser)
+    add_read_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    rules = EexiRules(**{name: getattr(args, name) for name in EexiRules.model_fields})
+    table, screen = screen_file(args.file, read_options(args), rules)
+    report_reading(table)
+    if args.format == "table":
+        _print_with_footnotes(screen)
+    else:
+        emit(screen, args.format)
+    note(f"{count_statuses(screen)}. For design screening, not certification.")
+    if reported := compare_with_reported(table.frame, screen):
+        note(
+            f"Median miss against eexi_reported: {reported['median_miss_pct']:.1f} % over {reported['ships']} ships."
+        )
+    for warning in screen_warnings(screen):
+        note(f"warning: {warning}")
+
+
+def _print_with_footnotes(screen: pd.DataFrame) -> None:
+    marks, footnotes = number_remarks(screen["assumptions"].where(screen["eexi_attained"].notna()))
+    emit(screen.assign(assumptions=marks), "table", _BRIEF)
+    if footnotes:
+        print(
+            "\nAssumptions", *(f"{number:>3}  {text}" for number, text in enumerate(footnotes, 1)), sep="\n"
+        )
