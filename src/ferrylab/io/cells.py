@@ -42,6 +42,8 @@ class Piece(NamedTuple):
     def as_text(self) -> pa.Array:
         """Every cell as text, and null where a mark says that it is missing."""
         text = self.text
+        if text is not None and not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+            text = pc.replace_substring(pc.utf8_normalize(text, "NFC"), "\u00a0", " ")
         if self.typed is not None:
             numbers = _numbers_as_text(self.typed)
             text = numbers if text is None else pc.coalesce(numbers, text)

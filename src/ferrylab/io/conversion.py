@@ -107,6 +107,8 @@ def _constant(
 
 def _known_column(sheet: Sheet, match: Match, kind: Kind, table: Table) -> np.ndarray | pd.Series:
     header, column = match.header, match.column
+    if column.text and column.name in kind.identity and sheet.is_numeric(header):
+        return _bare_digits(sheet.text(header))
     if column.text:
         return _as_choices(sheet.text(header), column)
     parsed = sheet.parsed(header, column, match.unit)
@@ -124,6 +126,14 @@ def _known_column(sheet: Sheet, match: Match, kind: Kind, table: Table) -> np.nd
             f"{sheet.file}: converted {header!r} from {', '.join(converted)} to {column.unit or 'a fraction'}."
         )
     return parsed.values
+
+
+def _bare_digits(cells: pd.Series) -> pd.Series:
+    """An IMO number that a spreadsheet wrote as 9,364,722 or 9364722.0."""
+    is_formatted = cells.str.fullmatch(r"\d{1,3}([,.' ]\d{3}){2}([.,]0+)?|\d{5,}[.,]0+")
+    if not is_formatted.any():
+        return cells
+    return cells.mask(is_formatted, cells.str.replace(r"[.,]0{1,2}$|\D", "", regex=True))
 
 
 def _spellings(column: Column) -> dict[str, str]:

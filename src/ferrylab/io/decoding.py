@@ -66,7 +66,11 @@ def _checked(encoding: str, file: str) -> str:
 def _unmarked_utf16(head: bytes, file: str) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) < len(head) / 8 or min(even, odd) > len(head) / 50:
-        raise InputError(f"{file}: it is not a text table. Save it as CSV, xlsx or Parquet.")
+        line = head.count(b"\n", 0, head.index(b"\0")) + 1
+        raise InputError(
+            f"{file}, row {line}: it holds a NUL byte, so it is damaged or no text table. "
+            "Save it again as CSV, xlsx or Parquet."
+        )
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
@@ -91,6 +95,7 @@ def _doubts_about_cp1252(path: Path, file: str) -> list[str]:
     lines_before = 0
     for block in _byte_blocks(path):
         if not block.isascii():
+            _refuse_damaged_utf8(block, lines_before, file)
             if odd := _NOT_WESTERN.search(block):
                 raise InputError(
                     f"{file}, {_word_at(block, odd.start(), lines_before)} is neither UTF-8 nor Western European. "
@@ -101,6 +106,18 @@ def _doubts_about_cp1252(path: Path, file: str) -> list[str]:
                 notes.append(f"{file}, {word} was read as Windows-1252. If it looks wrong, set {_SETTING}.")
         lines_before += block.count(b"\n")
     return notes
+
+
+def _refuse_damaged_utf8(block: bytes, lines_before: int, file: str) -> None:
+    """Accents that are valid UTF-8 do not arise by chance, so the bytes beside them are strays."""
+    try:
+        block.decode("utf-8")
+    except UnicodeDecodeError as error:
+        if re.search("[\u00c0-\u017f\u0370-\u04ff]", block.decode("utf-8", "ignore")):
+            raise InputError(
+                f"{file}, {_word_at(block, error.start, lines_before)} is not UTF-8, as other rows are. "
+                f"Type it again, or name the file's encoding with {_SETTING}."
+            ) from error
 
 
 def _word_at(block: bytes, position: int, lines_before: int) -> str:

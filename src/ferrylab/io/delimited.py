@@ -35,22 +35,18 @@ def choose_separator(text: str) -> str:
 def _merit(sample: str, separator: str) -> float:
     try:
         rows = [row.cells for row in split_rows(sample, separator, 1, "")]
-    except InputError:
-        return 0
+    except InputError:  # an open quotation mark is reported once the separator is known
+        return _merit(sample.replace('"', ""), separator) if '"' in sample else 0
     widths = Counter(len(cells) for cells in reversed(rows) if len(cells) > 1)
     if not widths:
         return 0.01 if separator == "," else 0
     width, count = widths.most_common(1)[0]
     filled = [cell for cells in rows if len(cells) > 1 for cell in cells if cell != ""]
     regularity = (count + widths.total()) / (2 * len(rows))
-    has_header = any(len(cells) == width and not any(map(is_number, cells)) for cells in rows)
     numbers = sum(map(is_number, filled)) / max(1, len(filled))
-    return (
-        regularity
-        * (numbers + 0.1)
-        * (1.2 if has_header else 1)
-        * (0.9 if separator.isspace() and separator != "\t" else 1)
-    )
+    has_header = any(len(cells) == width and not any(map(is_number, cells)) for cells in rows)
+    weight = (1.2 if has_header else 1) * (0.9 if separator in (SPACES, _ALIGNED) else 1)
+    return regularity * (numbers + 0.1) * weight
 
 
 def split_rows(text: str, separator: str, first_line: int, file: str) -> list[Row]:

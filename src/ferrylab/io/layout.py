@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import takewhile, zip_longest
+
+import numpy as np
 
 from ferrylab.errors import InputError
 from ferrylab.io import limits, units
@@ -67,25 +70,34 @@ def _starts_as_comment(row: Row) -> bool:
 
 
 def _by_rows(rows: list[Row]) -> Layout:
-    sample = rows[:_SAMPLE_ROWS]
-    position = _header_position(sample)
+    numeric = _numeric_columns(rows[:_SAMPLE_ROWS])
+    position = _header_position(rows[:_SAMPLE_ROWS], numeric)
     if position is None:
         return _without_header(rows)
-    headers = _header_cells(rows[position])
-    start, stated = position + 1, []
-    while (
-        start < len(rows) and set(line_text(rows[start])) <= set("-=_+: ") and "--" in line_text(rows[start])
-    ):
-        start += 1
-    if start < len(rows) and _is_units_row(rows[start]):
-        stated, start = [shown(cell).lstrip("#").strip("[]() ") for cell in rows[start].cells], start + 1
-    title = rows[:position]
+    title, headers = rows[:position], _header_cells(rows[position])
     if title and _is_upper_header(title[-1], rows[position]):
         headers, title = _joined(title[-1], headers), title[:-1]
-    width = _width(headers, rows[start : start + _SAMPLE_ROWS])
-    return Layout(
-        (headers + [""] * width)[:width], width, rows[start:], stated, [line_text(row) for row in title]
-    )
+    below = list(takewhile(lambda row: _belongs_to_header(row, numeric), rows[position + 1 : position + 5]))
+    units_row = next((row for row in below if _is_units_row(row, numeric)), None)
+    if below and below[0] is not units_row and _is_upper_header(rows[position], below[0]):
+        headers = _joined(rows[position], _header_cells(below[0]))
+    stated = [_bare_unit(shown(cell)) for cell in units_row.cells] if units_row else []
+    data = rows[position + 1 + len(below) :]
+    width = _width(headers, data[:_SAMPLE_ROWS])
+    return Layout((headers + [""] * width)[:width], width, data, stated, list(map(line_text, title)))
+
+
+def _belongs_to_header(row: Row, numeric: list[int]) -> bool:
+    """A row under the header that holds units, a rule, or a word over every numeric column."""
+    if _is_units_row(row, numeric) or re.fullmatch(r"[-=_+: ]*(---|===)[-=_+: ]*", line_text(row)):
+        return True
+    cells = _under(row, numeric)
+    return len(cells) > 1 and all(cell == "" or is_word(cell) for cell in cells) and _covers(row, numeric)
+
+
+def _bare_unit(cell: str) -> str:
+    text = cell.removeprefix("#").strip()
+    return text[1:-1].strip() if (text[:1], text[-1:]) in (("[", "]"), ("(", ")")) else text
 
 
 def _header_cells(row: Row) -> list[str]:
@@ -126,17 +138,18 @@ def _without_header(rows: list[Row]) -> Layout:
     return Layout([], width, rows[start:], title=[line_text(row) for row in rows[:start]])
 
 
-def _header_position(rows: list[Row]) -> int | None:
-    """The widest row of words above the data; of equals, the one that the catalogue knows best, then the last."""
-    numeric = _numeric_columns(rows)
+def _header_position(rows: list[Row], numeric: list[int]) -> int | None:
+    """Of the rows of words above the data, the one that the catalogue knows best, then the fullest and last."""
     if not numeric:
         return max(range(min(len(rows), 30)), key=lambda i: (_known(rows[i].cells), _filled(rows[i]), -i))
     first_data = next((i for i, row in enumerate(rows) if _is_data(row, numeric)), len(rows))
-    if first_data < len(rows) - 1 and _is_grid_header(rows[first_data], rows[first_data + 1 :], numeric):
+    if first_data < len(rows) - 1 and _is_grid_header(rows[first_data], rows[first_data + 1], numeric):
         return first_data
     above = [i for i in range(first_data) if _covers(rows[i], numeric)]
-    named = [i for i in above if not (i - 1 in above and _is_units_row(rows[i]))]
-    return max(named, key=lambda i: (_known(rows[i].cells), _filled(rows[i]), i), default=None)
+    named = [i for i in above if not (i - 1 in above and _is_units_row(rows[i], numeric))]
+    return max(
+        named, key=lambda i: (_known(rows[i].cells), sum(map(is_word, rows[i].cells)), i), default=None
+    )
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
@@ -154,10 +167,8 @@ def _under(row: Row, columns: list[int]) -> list[Cell]:
 
 
 def _is_data(row: Row, numeric: list[int]) -> bool:
-    cells = _under(row, numeric)
-    numbers = sum(map(is_number, cells))
-    is_full = 2 * numbers > len(numeric)
-    return is_full and not _starts_as_comment(row) and not (numbers < len(numeric) and _is_units_row(row))
+    is_full = 2 * sum(map(is_number, _under(row, numeric))) > len(numeric)
+    return is_full and not _starts_as_comment(row) and not _is_units_row(row, numeric)
 
 
 def _covers(row: Row, numeric: list[int]) -> bool:
@@ -166,54 +177,39 @@ def _covers(row: Row, numeric: list[int]) -> bool:
     return 2 * words >= len(numeric) and (_filled(row) > 1 or numeric == [0])
 
 
-def _is_grid_header(row: Row, below: list[Row], numeric: list[int]) -> bool:
+def _is_grid_header(row: Row, below: Row, numeric: list[int]) -> bool:
     """A corner without a number, then stations or waterlines in order."""
-    first = numeric[0] if numeric[0] > 0 and row.cells[numeric[0]] == "" else 0
-    values = [
-        cell if not isinstance(cell, str) else max(parse(cell)[0].readings.values())
-        for cell in row.cells[first + 1 :]
-        if is_number(cell)
-    ]
-    steps = {b > a for a, b in pairwise(values)}
-    has_corner = not is_number(row.cells[first]) and first in numeric
-    return (
-        has_corner
-        and len(values) >= 2
-        and len(steps) == 1
-        and len(set(values)) == len(values)
-        and is_number(below[0].cells[first])
-    )
-
-
-def _is_unit(cell: Cell) -> bool:
-    if not isinstance(cell, str):
+    corner = numeric[0]
+    if corner >= min(len(row.cells), len(below.cells)) or is_number(row.cells[corner]):
         return False
-    text = cell.lstrip("# ")
-    return (text[:1], text[-1:]) in (("[", "]"), ("(", ")")) or units.find(text) is not None
+    values = [min(parse(shown(cell))[0].readings.values()) for cell in row.cells if is_number(cell)]
+    steps = set(np.sign(np.diff(values)))
+    return steps in ({1}, {-1}) and is_number(below.cells[corner])
 
 
-def _is_units_row(row: Row) -> bool:
-    cells = [cell for cell in row.cells if cell != "" and key(shown(cell)) not in ("unit", "units")]
-    if any(is_number(cell) and not _is_unit(cell) for cell in cells):
+def _is_unit(cell: str) -> bool:
+    return _bare_unit(cell) != cell.removeprefix("#").strip() or units.find(_bare_unit(cell)) is not None
+
+
+def _is_units_row(row: Row, numeric: list[int]) -> bool:
+    """Whether at least half of what stands over the numeric columns is units, and nothing is a number."""
+    cells = [shown(cell) for cell in _under(row, numeric) if shown(cell) != "1"]
+    stated = [cell for cell in cells if not is_missing(cell)]
+    if any(is_number(cell) and not _is_unit(cell) for cell in stated):
         return False
-    stated = [cell for cell in cells if isinstance(cell, str) and not is_missing(cell) and cell != "1"]
-    return (
-        bool(stated)
-        and 2 * sum(map(_is_unit, stated)) >= len(stated)
-        and (len(stated) > 1 or _is_unit(stated[0]))
-    )
+    return bool(stated) and 2 * sum(map(_is_unit, stated)) >= len(stated)
 
 
-def _known(cells: list[Cell]) -> int:
+def _known(cells: Sequence[Cell]) -> int:
     return len({cell for cell in cells if isinstance(cell, str) and is_known_header(cell)})
 
 
-def _is_upper_header(upper: Row, header: Row) -> bool:
-    """Whether the row above completes the header, as "Sinkage" does over "fore" and "aft"."""
-    if upper.line != header.line - 1 or _filled(upper) < 2 or any(map(is_number, upper.cells)):
+def _is_upper_header(upper: Row, lower: Row) -> bool:
+    """Whether two rows make one header, as "Sinkage" does over "fore" and "aft"."""
+    if upper.line != lower.line - 1 or _filled(upper) < 2 or any(map(is_number, upper.cells)):
         return False
-    names = [shown(cell) for cell in header.cells]
-    return _known(list(_joined(upper, names))) > _known(header.cells)
+    joined = _joined(upper, [shown(cell) for cell in lower.cells])
+    return _known(joined) > max(_known(upper.cells), _known(lower.cells))
 
 
 def _joined(upper: Row, headers: list[str]) -> list[str]:

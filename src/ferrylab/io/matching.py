@@ -48,6 +48,8 @@ def candidates(sheet: "Sheet", kind: Kind, options: ReadOptions) -> dict[str, li
 
 def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
     """The column that a header or a setting names. ``unit`` chooses between speed_kn and speed_m_s."""
+    if column := kind.column(name):
+        return Match(name, column, column.unit if _stem(column) != name else None, _CANONICAL)
     names = _names(kind)
     for label, written in _readings(name):
         if known := names.get(key(label)):

@@ -1,7 +1,6 @@
 """Several tables of one kind as one, with each ship counted once."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -26,26 +25,41 @@ def merge_tables(tables: Sequence[Table]) -> Table:
         [note for table in tables for note in table.notes],
         {file: origin for table in tables for file, origin in table.origins.items()},
     )
-    return replace(merged, problems=merged.problems + repeated_rows(merged))
+    if merged.kind in KINDS and any(name in merged.frame for name in get_kind(merged.kind).identity):
+        merged.problems += _repeated_rows(merged)
+    elif len(tables) > 1:
+        merged.problems += _copied_rows(merged)
+    return merged
 
 
-def repeated_rows(table: Table) -> list[Problem]:
-    """Rows that list a ship again. A row that is bad anyway does not count as the first listing.
-
-    The first column of the kind's ``identity`` decides where both rows have it, so two ships may share a name.
-    """
-    identity = get_kind(table.kind).identity if table.kind in KINDS else ()
-    names = [name for name in identity if name in table.frame]
-    if not names:
-        return []
-    frame = table.frame[[SOURCE_FILE, SOURCE_ROW, *names]]
+def _repeated_rows(table: Table) -> list[Problem]:
+    """Rows that list a ship again. A row that is bad anyway does not count as the first listing."""
+    kind = get_kind(table.kind)
+    names = [name for name in kind.identity if name in table.frame]
+    telling = [name for name in kind.distinguishing if name in table.frame]
+    frame = table.frame[[SOURCE_FILE, SOURCE_ROW, *names, *telling]]
     frame = frame[~has_problem(frame, [*table.problems, *find_problems(table)])]
     problems: list[Problem] = []
     for rank, name in enumerate(names):
-        first = _first_listings(frame, name, names[:rank])
+        first = _first_listings(frame, name, [*names[:rank], *telling] if name != kind.identity[0] else [])
         again = first != np.arange(len(frame))
         problems += _listed_twice(frame[again], frame.iloc[first[again]], name)
         frame = frame[~again]
+    return problems
+
+
+def _copied_rows(table: Table) -> list[Problem]:
+    """Every row of a file that only repeats another, such as a CSV saved from a workbook beside it."""
+    frame, problems = table.frame, []
+    hashes = pd.util.hash_pandas_object(frame.drop(columns=[SOURCE_FILE, SOURCE_ROW]).round(9), index=False)
+    seen: dict[bytes, str] = {}
+    for file, rows in hashes.groupby(frame[SOURCE_FILE], sort=False):
+        original = seen.setdefault(np.sort(rows.to_numpy()).tobytes(), file)
+        if original != file:
+            reason = f"is listed twice: the whole file is a duplicate of {original}"
+            problems += [
+                Problem(file, row, "", "", reason) for row in frame[SOURCE_ROW][rows.index].unique().tolist()
+            ]
     return problems
 
 
@@ -55,15 +69,16 @@ def _codes(cells: pd.Series) -> np.ndarray:
     return pd.factorize(plain)[0]
 
 
-def _first_listings(frame: pd.DataFrame, name: str, better: list[str]) -> np.ndarray:
-    """For each row, the position of the first row that is the same ship by ``name``."""
+def _first_listings(frame: pd.DataFrame, name: str, telling: list[str]) -> np.ndarray:
+    """For each row, the position of the first with the same ``name`` that no ``telling`` column tells apart."""
     codes, own = _codes(frame[name]), np.arange(len(frame))
-    first = pd.Series(own).groupby(codes).transform("first").to_numpy()
-    is_same = codes >= 0
-    for other in better:
-        known = frame[other].notna().to_numpy()
-        is_same &= ~(known & known[first])
-    return np.where(is_same, first, own)
+    first = np.where(codes >= 0, pd.Series(own).groupby(codes).transform("first"), own)
+    for other in telling:
+        values = pd.factorize(frame[other])[0]
+        differs = (values >= 0) & (values[first] >= 0) & (values != values[first])
+        namesakes = pd.Series(own[differs]).groupby([codes[differs], values[differs]])
+        first[differs] = namesakes.transform("first")
+    return first
 
 
 def _listed_twice(again: pd.DataFrame, first: pd.DataFrame, name: str) -> list[Problem]:

@@ -68,7 +68,7 @@ def parse(cell: str) -> tuple[Term, ...]:
         feet = int(imperial[1]) + float(imperial[2]) / 12
         return (Term({".": feet, ",": feet}, "", "ft", None),)
     if restated := _RESTATED.fullmatch(text):
-        return _without_restatement(parse(restated[1]), parse(restated[2]))
+        return _without_restatement(parse(restated[1]), parse(restated[2].split(";")[0]))
     terms = [_term(part.strip()) for part in re.split(r"(?<=[^eEdD])\+", text)]
     if not all(terms):
         return ()

@@ -38,7 +38,8 @@ class Order:
 class Kind:
     """A kind of table. Each entry of ``required`` lists columns of which one must be there.
 
-    Rows that agree in a column of ``identity`` describe the same thing; the best column comes first.
+    Rows that agree in a column of ``identity`` describe the same thing; the best column comes first. A lesser
+    one does not count where a better one, or a column of ``distinguishing``, tells the rows apart.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Kind:
     min_rows: int = 1
     orders: tuple[Order, ...] = ()
     identity: tuple[str, ...] = ()
+    distinguishing: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)
