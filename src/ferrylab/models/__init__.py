@@ -27,8 +27,10 @@ __all__ = [
 
 _MODULES = {
     "ANFISRegressor": "anfis",
+    "BoostingBaseline": "outside",
     "FlexibleRBFRegressor": "flexible_rbf",
     "GMDHRegressor": "gmdh",
+    "GaussianProcessBaseline": "outside",
     "LMNetworkRegressor": "lm_network",
     "RBFRegressor": "rbf",
     "StepwiseRegressor": "stepwise",

@@ -66,6 +66,8 @@ class ANFISRegressor(FormulaRegressor):
         the epoch to stop at, by leaving out one group of rows at a time. 0 is Jang's plain least squares.
     epochs : most gradient steps.
     step_size : length of the first step, in standard deviations of the inputs.
+    overlap : width of the first sets. At 1, neighbours on a grid cross at a grade of one half, as in
+        Jang's method. Wider sets blend the rules more smoothly, which suits few or noisy rows.
     cluster_radius : a cluster's reach, as a share of each column's range.
     max_clusters : most rules that clustering may make.
     random_state : seed of the sample of rows that trains the sets of a long table.
@@ -87,6 +89,7 @@ class ANFISRegressor(FormulaRegressor):
         "shrinkage": [StrOptions({"auto"}), Interval(Real, 0, None, closed="left")],
         "epochs": [Interval(Integral, 0, None, closed="left")],
         "step_size": [Interval(Real, 0, None, closed="neither")],
+        "overlap": [Interval(Real, 0, None, closed="neither")],
         "cluster_radius": [Interval(Real, 0, None, closed="neither")],
         "max_clusters": [Interval(Integral, 1, None, closed="left")],
         "random_state": ["random_state"],
@@ -100,7 +103,8 @@ class ANFISRegressor(FormulaRegressor):
         partition: str = "auto",
         shrinkage: str | float = "auto",
         epochs: int = 60,
-        step_size: float = 0.1,
+        step_size: float = 0.2,
+        overlap: float = 2.5,
         cluster_radius: float = 0.5,
         max_clusters: int = 16,
         random_state: Any = 0,
@@ -112,6 +116,7 @@ class ANFISRegressor(FormulaRegressor):
         self.shrinkage = shrinkage
         self.epochs = epochs
         self.step_size = step_size
+        self.overlap = overlap
         self.cluster_radius = cluster_radius
         self.max_clusters = max_clusters
         self.random_state = random_state
@@ -123,8 +128,8 @@ class ANFISRegressor(FormulaRegressor):
             silent = sum(int((self._firing(x[part]).max(axis=0) < FLOOR).sum()) for part in chunks(len(x)))
             if silent:
                 warnings.warn(
-                    f"No fuzzy rule fires for {silent} of {len(x)} rows, so they get the mean of all the rules. "
-                    "Train on rows like them, or use Gaussian or bell sets, which reach further.",
+                    f"No fuzzy rule fires for {silent} of {len(x)} rows, so they get the rules' mean. "
+                    "Train on rows like them, raise overlap, or use Gaussian or bell sets.",
                     stacklevel=2,
                 )
         return answers
@@ -156,14 +161,14 @@ class ANFISRegressor(FormulaRegressor):
         self.partition_ = ("grid" if small else "cluster") if self.partition == "auto" else self.partition
         if self.partition_ == "cluster":
             most = min(self.max_clusters, max(1, _MOST_COEFFICIENTS // (inputs + 1)))
-            return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most)
+            return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most, self.overlap)
         if count * (inputs + 1) > _MOST_COEFFICIENTS:
             raise InputError(
                 f"A grid of {self.n_sets} sets on each of {inputs} inputs has {count:,} rules with "
                 f"{count * (inputs + 1):,} coefficients, and the limit is {_MOST_COEFFICIENTS:,} coefficients. "
                 'Use partition="cluster" (subtractive clustering), or fewer sets or inputs.'
             )
-        return fuzzy_rules.grid(shape, rows.x, self.n_sets)
+        return fuzzy_rules.grid(shape, rows.x, self.n_sets, self.overlap)
 
     def _firing(self, x: np.ndarray) -> np.ndarray:
         return Premises(SHAPES[self.shape_], self.sets_, self.rules_).firing(np.clip(x, *self.spans_))
@@ -178,9 +183,8 @@ class ANFISRegressor(FormulaRegressor):
             tests = [options[choice] for options, choice in zip(grades, rule, strict=True)]
             firings.append((reduce(mul, tests) + FLOOR).named(f"rule{number}_firing"))
             outputs.append(weighted_sum(plane[0], plane[1:], x).named(f"rule{number}_output"))
-        return total(map(mul, firings, outputs)).named("weighted_outputs") / total(firings).named(
-            "total_firing"
-        )
+        weighted = total(map(mul, firings, outputs)).named("weighted_outputs")
+        return weighted / total(firings).named("total_firing")
 
     def _grade_expressions(self, index: int, value: Any) -> list[Expr]:
         name = value.label.removesuffix("_scaled")

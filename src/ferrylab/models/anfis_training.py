@@ -55,7 +55,9 @@ def hybrid(
         firing, score = premises.firing(solver.rows.x), np.inf
         share = shares(firing)
         if shrinkage is None and (number % _EPOCHS_BETWEEN_CHECKS == 0 or number == epochs):
-            current, error = solver.cross_validate(share, None)
+            current, error = solver.cross_validate(share)
+            # The sets have seen the rows left out, so once trained they bear Akaike's charge.
+            error *= 1 + bool(number) * 2 * premises.sets.size / (solver.roots @ solver.roots)
             waited += 1
             if error < _WORTHWHILE * best:
                 best, score, waited = error, error, 0
@@ -73,7 +75,7 @@ def backprop(
     """Each epoch moves sets and planes together down the gradient. Every rule starts at the common plane."""
     share = shares(premises.firing(solver.rows.x))
     if shrinkage is None:
-        shrinkage = solver.cross_validate(share, None)[0]
+        shrinkage = solver.cross_validate(share)[0]
     planes = np.tile(solver.common_plane(), (len(share), 1))
     for _ in range(epochs + 1):
         firing = premises.firing(solver.rows.x)

@@ -46,11 +46,11 @@ class Consequents:
         explained = np.einsum("rn,rn->n", shares, departures @ self.weighted.T)
         return departures + self.common_plane() - self.unmix @ (self.basis.T @ explained)
 
-    def cross_validate(self, shares: np.ndarray, shrinkage: float | None) -> tuple[float, float]:
-        """The best shrinkage, or the one given, and the mean squared error with each group left out in turn."""
-        candidates = _SHRINKAGES if shrinkage is None else np.array([shrinkage])
+    def cross_validate(self, shares: np.ndarray) -> tuple[float, float]:
+        """The shrinkage that does best with each group left out in turn, and that mean squared error."""
+        candidates = np.maximum(_SHRINKAGES, _LEAST_SHRINKAGE * len(self.plane))
         strengths, directions = self._spectrum(shares)
-        kept = strengths / (strengths + np.maximum(candidates, _LEAST_SHRINKAGE * len(self.plane))[:, None])
+        kept = strengths / (strengths + candidates[:, None])
         # Just under 1, so that a group which alone fixes a slope does not divide by zero.
         kept = np.hstack([np.full((len(kept), self.basis.shape[1]), 1 - 1e-9), kept])
         directions = np.hstack([self.basis, directions])

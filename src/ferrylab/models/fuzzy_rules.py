@@ -14,8 +14,6 @@ from ferrylab.models.membership import Shape
 # Every rule fires at least this much, so where none fires the answer is the mean of them all.
 FLOOR = 1e-12
 _CLUSTERED_ROWS = 1000
-_GRID_OVERLAP = 1.0
-_CLUSTER_OVERLAP = 1.0
 
 
 @dataclass(frozen=True)
@@ -54,15 +52,17 @@ def shares(firing: np.ndarray) -> np.ndarray:
     return floored / floored.sum(axis=0)
 
 
-def grid(shape: Shape, x: np.ndarray, count: int) -> Premises:
-    """``count`` even sets across each input, and a rule for each combination. The last input varies fastest."""
+def grid(shape: Shape, x: np.ndarray, count: int, overlap: float) -> Premises:
+    """``count`` even sets across each input, and a rule for each combination, the last input fastest."""
     centres = np.linspace(x.min(axis=0), x.max(axis=0), count).T
-    reach = np.broadcast_to(_GRID_OVERLAP * np.ptp(x, axis=0)[:, None] / (2 * (count - 1)), centres.shape)
+    reach = np.broadcast_to(overlap * np.ptp(x, axis=0)[:, None] / (2 * (count - 1)), centres.shape)
     rules = np.array(list(product(range(count), repeat=x.shape[1])))
     return Premises(shape, shape.repaired(np.stack(shape.around(centres, reach), axis=-1)), rules)
 
 
-def clusters(shape: Shape, x: np.ndarray, y: np.ndarray, radius: float, most: int) -> Premises:
+def clusters(
+    shape: Shape, x: np.ndarray, y: np.ndarray, radius: float, most: int, overlap: float
+) -> Premises:
     """A rule with sets of its own at each cluster of the inputs and the target."""
     every = -(-len(x) // _CLUSTERED_ROWS)
     points = np.column_stack([x, y])[::every]
@@ -70,13 +70,13 @@ def clusters(shape: Shape, x: np.ndarray, y: np.ndarray, radius: float, most: in
     # Distances grow with the root of the dimension. The radius keeps its usual meaning at three.
     radius *= np.sqrt(points.shape[1] / 3)
     centres = points[subtractive_centres(points / spans, radius, most), :-1].T
-    reach = np.broadcast_to(_CLUSTER_OVERLAP * radius * spans[:-1, None] / 2, centres.shape)
+    reach = np.broadcast_to(overlap * radius * spans[:-1, None] / 2, centres.shape)
     rules = np.repeat(np.arange(centres.shape[1])[:, None], x.shape[1], axis=1)
     return Premises(shape, shape.repaired(np.stack(shape.around(centres, reach), axis=-1)), rules)
 
 
 def subtractive_centres(points: np.ndarray, radius: float, most: int) -> list[int]:
-    """The rows that are cluster centres, by Chiu's (1994) method, with the usual ratios 1.25, 0.5 and 0.15."""
+    """The rows that are cluster centres, by Chiu's method with its usual ratios 1.25, 0.5 and 0.15."""
     distances = cdist(points, points) / radius
     potential = np.exp(-4 * distances**2).sum(axis=1)
     highest, centres = potential.max(), list[int]()

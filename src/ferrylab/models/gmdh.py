@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,17 +14,55 @@ from sklearn.utils._param_validation import Interval, StrOptions
 
 from ferrylab.formula import Expr
 from ferrylab.models.base import FormulaRegressor, signed, sum_in_words, weighted_sum
-from ferrylab.models.gmdh_network import NeuronFitter, output_limits, quadratic_terms, run, wiring
+from ferrylab.models.gmdh_network import (
+    PENALTIES,
+    TERM_KINDS,
+    NeuronFitter,
+    Wired,
+    output_limits,
+    quadratic_terms,
+    wiring,
+)
 from ferrylab.models.gmdh_search import Search
+from ferrylab.models.levenberg import Descent, Prior
 from ferrylab.models.rows import Rows
 
 _SEARCH_ROWS = 2000
 _FOLDS = 5
-_WORTHWHILE = 0.98
+_AS_GOOD = 1.02  # times the best validation error: the shallowest such design wins
+_REFINING_STEPS = 30
+_PRIOR_VARIANCE, _PRIOR_COUNT = 0.001, 1.0
 
 
 class GMDHRegressor(FormulaRegressor):
-    """A network of quadratic two-input neurons, each fitted to the target by least squares."""
+    """A network of quadratic two-input neurons, whose wiring is evolved one layer deeper at a time.
+
+    Every neuron's output is held within a quarter of the target's range beyond that range, so the
+    network cannot blow up, and it cannot extrapolate further than that either.
+
+    Parameters
+    ----------
+    n_layers : hidden layers before the output neuron. ``"auto"`` takes the depth that validates best.
+    population_size, crossover_probability, mutation_probability : of the genetic algorithm. Mutation
+        acts on each symbol of a string.
+    generations : at each depth.
+    solver : how a neuron is fitted to the target. ``"ridge"`` shrinks its curvature when the data are
+        noisy, and ``"svd"`` is plain least squares.
+    refine : whether to go on and train all the coefficients together by Levenberg-Marquardt. The result
+        is kept if it validates better. False is classical GMDH.
+    max_layers : the greatest depth that ``"auto"`` tries.
+    random_state : seed of the search and of the validation folds.
+
+    Attributes
+    ----------
+    string_ : the winning string of input numbers.
+    links_, coefficients_ : a row for each neuron: the two signals u and v that it reads, and its weights
+        of 1, u, v, uv, u² and v². Signals number the inputs, then the neurons.
+    n_layers_, refined_ : what was chosen.
+    validation_errors_ : mean squared error of the best design at each depth from 0, before refining.
+    loss_curve_ : the leader's mean squared training error at each generation, depth after depth.
+        Both are in the target's units squared.
+    """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
         "n_layers": [StrOptions({"auto"}), Interval(Integral, 0, 7, closed="both")],
@@ -33,6 +71,7 @@ class GMDHRegressor(FormulaRegressor):
         "mutation_probability": [Interval(Real, 0, 1, closed="both")],
         "generations": [Interval(Integral, 0, None, closed="left")],
         "solver": [StrOptions({"ridge", "svd"})],
+        "refine": ["boolean"],
         "max_layers": [Interval(Integral, 0, 7, closed="both")],
         "random_state": ["random_state"],
     }
@@ -45,6 +84,7 @@ class GMDHRegressor(FormulaRegressor):
         mutation_probability: float = 0.07,
         generations: int = 10,
         solver: str = "ridge",
+        refine: bool = True,
         max_layers: int = 4,
         random_state: Any = 0,
     ) -> None:
@@ -54,6 +94,7 @@ class GMDHRegressor(FormulaRegressor):
         self.mutation_probability = mutation_probability
         self.generations = generations
         self.solver = solver
+        self.refine = refine
         self.max_layers = max_layers
         self.random_state = random_state
 
@@ -65,7 +106,7 @@ class GMDHRegressor(FormulaRegressor):
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
     ) -> Self:
-        """Design and fit the network. ``X_val`` and ``y_val``, if given, choose its depth.
+        """Design and fit the network. ``X_val`` and ``y_val``, if given, validate the designs.
 
         Otherwise five folds do, in which rows with one label in ``groups`` stay together.
         """
@@ -78,17 +119,16 @@ class GMDHRegressor(FormulaRegressor):
         rng = check_random_state(self.random_state)
         sample = rows.sample(_SEARCH_ROWS, rng)
         self.limits_ = output_limits(rows.y)
-        fitter, folds = self._fitter(sample), sample.folds(_FOLDS, rng)
-        self.loss_curve_: list[float] = []
-        self.validation_errors_: list[float] = []
-        best = np.inf
-        for depth, string in enumerate(self._designs(sample, fitter, rng)):
-            links = wiring(string, rows.x.shape[1])
-            error = _validation_error(links, sample.x, fitter, folds, validation)
-            self.validation_errors_.append(self.y_scale_**2 * error)
-            if error < _WORTHWHILE * best or self.n_layers != "auto":
-                best, self.n_layers_, self.string_, self.links_ = error, depth, string, links
-        self.coefficients_ = self._fitter(rows).network(rows.x, self.links_)[0]
+        judge = _Judge(sample, self._fitter(sample), sample.folds(_FOLDS, rng), validation)
+        strings = list(self._designs(sample, judge.fitter, rng))
+        designs = [wiring(string, rows.x.shape[1]) for string in strings]
+        errors = np.array([judge.error(links, refine=False) for links in designs])
+        near_best = errors <= _AS_GOOD * errors.min() + 1e-12
+        self.n_layers_ = int(near_best.argmax()) if self.n_layers == "auto" else len(designs) - 1
+        self.string_, self.links_ = strings[self.n_layers_], designs[self.n_layers_]
+        self.refined_ = bool(self.refine and judge.error(self.links_, refine=True) < errors[self.n_layers_])
+        self.coefficients_ = _coefficients(self.links_, rows, self._fitter(rows), self.refined_)
+        self.validation_errors_ = self.y_scale_**2 * errors
 
     def _fitter(self, rows: Rows) -> NeuronFitter:
         return NeuronFitter(rows.y, rows.weights(), self.limits_, self.solver)
@@ -98,14 +138,15 @@ class GMDHRegressor(FormulaRegressor):
         search = Search(
             rows.x, fitter, self.population_size, self.crossover_probability, self.mutation_probability, rng
         )
-        population = rng.permutation(rows.x.shape[1])[:, None]
+        population = np.arange(rows.x.shape[1])[:, None]
+        self.loss_curve_: list[float] = []
         for depth in range(1 + (self.max_layers if isinstance(self.n_layers, str) else self.n_layers)):
             population, curve = search.evolve(search.deepen(population), self.generations if depth else 1)
             self.loss_curve_ += [self.y_scale_**2 * error for error in curve]
             yield population[0]
 
     def _predict(self, x: np.ndarray) -> np.ndarray:
-        return run(x, self.links_, self.coefficients_, self.limits_)
+        return Wired(self.links_, self.limits_).answers(self.coefficients_, x.T)
 
     def _expression(self, x: list[Expr]) -> Expr:
         signals = list(x)
@@ -134,14 +175,39 @@ class GMDHRegressor(FormulaRegressor):
         )
 
 
-def _validation_error(
-    links: np.ndarray, x: np.ndarray, fitter: NeuronFitter, folds: list[np.ndarray], validation: Rows | None
-) -> float:
-    """A design's mean squared error on rows that its coefficients were not fitted to."""
-    if validation is not None:
-        answers = run(validation.x, links, fitter.network(x, links)[0], fitter.limits)
-        return float(np.mean((answers - validation.y) ** 2))
-    answers = np.empty(len(x))
-    for held in folds:
-        answers[held] = replace(fitter, weights=fitter.weights * ~held).network(x, links)[1][held]
-    return float(np.average((answers - fitter.y) ** 2, weights=fitter.weights))
+class _Judge(NamedTuple):
+    """Scores designs on the caller's validation rows, or else on folds of ``rows``."""
+
+    rows: Rows
+    fitter: NeuronFitter
+    folds: list[np.ndarray]
+    validation: Rows | None
+
+    def error(self, links: np.ndarray, *, refine: bool) -> float:
+        """The mean squared error on rows that the coefficients were not fitted to."""
+        network = Wired(links, self.fitter.limits)
+        if self.validation is not None:
+            coefficients = _coefficients(links, self.rows, self.fitter, refine)
+            return float(
+                np.mean((network.answers(coefficients, self.validation.x.T) - self.validation.y) ** 2)
+            )
+        answers = np.empty(len(self.rows.y))
+        for held in self.folds:
+            fitter = replace(self.fitter, weights=self.fitter.weights * ~held)
+            answers[held] = network.answers(
+                _coefficients(links, self.rows, fitter, refine), self.rows.x[held].T
+            )
+        return float(np.average((answers - self.rows.y) ** 2, weights=self.fitter.weights))
+
+
+def _coefficients(links: np.ndarray, rows: Rows, fitter: NeuronFitter, refine: bool) -> np.ndarray:
+    """Fitted neuron by neuron and then, to refine them, all together under Bayesian regularisation."""
+    coefficients = fitter.network(rows.x, links)
+    if not refine:
+        return coefficients
+    network = Wired(links, fitter.limits)
+    noise = np.average((network.answers(coefficients, rows.x.T) - rows.y) ** 2, weights=fitter.weights)
+    prior = Prior(np.tile(TERM_KINDS, len(links)), _PRIOR_VARIANCE, _PRIOR_COUNT)
+    descent = Descent(network, coefficients.ravel(), noise * np.tile(PENALTIES, len(links)), prior)
+    list(descent.steps(rows, fitter.weights, _REFINING_STEPS, 1e-3))
+    return descent.parameters.reshape(-1, 6)

@@ -15,8 +15,9 @@ import numpy as np
 from ferrylab.models.base import chunks
 
 _MARGIN = 0.25  # of the target's range, by which a neuron's output may pass it
-_CURVATURE_PRIOR = 30.0
-_SLOPE_PRIOR = 0.3
+# Constant, slopes and curvatures, and the ridge penalty on each for a unit of unexplained variance.
+TERM_KINDS = np.array([0, 1, 1, 2, 2, 2])
+PENALTIES = np.array([0.0, 0.3, 200.0])[TERM_KINDS]
 _VALUES_PER_BATCH = 12_000  # keeps a batch of neurons in the processor's cache
 
 
@@ -42,15 +43,6 @@ def wiring(string: np.ndarray, inputs: int) -> np.ndarray:
     return np.array(list(neurons) or [(signals[0], signals[0])])
 
 
-def run(
-    x: np.ndarray, links: np.ndarray, coefficients: np.ndarray, limits: tuple[float, float]
-) -> np.ndarray:
-    signals = list(x.T)
-    for (first, second), row in zip(links, coefficients, strict=True):
-        signals.append(np.clip(row[0] + row[1:] @ quadratic_terms(signals[first], signals[second]), *limits))
-    return signals[-1]
-
-
 @dataclass(frozen=True)
 class NeuronFitter:
     """Fits many neurons at once, each to the target by weighted least squares."""
@@ -64,19 +56,19 @@ class NeuronFitter:
         """Coefficients and outputs of the neurons whose inputs are the rows of ``u`` and ``v``."""
         coefficients, outputs = np.empty((len(u), 6)), np.empty_like(u)
         for part in chunks(len(u), max(1, _VALUES_PER_BATCH // len(self.y))):
-            design = np.stack([np.ones_like(u[part]), *quadratic_terms(u[part], v[part])], axis=1)
+            design = _design(u[part], v[part])
             coefficients[part] = self._ridge(design) if self.solver == "ridge" else self._svd(design)
             outputs[part] = (coefficients[part, None] @ design)[:, 0]
         return coefficients, np.clip(outputs, *self.limits, out=outputs)
 
-    def network(self, x: np.ndarray, links: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The coefficients of one network, fitted neuron by neuron, and its answers."""
+    def network(self, x: np.ndarray, links: np.ndarray) -> np.ndarray:
+        """The coefficients of one network, fitted neuron by neuron. ``x`` is rows by inputs."""
         signals, coefficients = list(x.T[:, None]), []
         for first, second in links:
             row, output = self.fit(signals[first], signals[second])
             coefficients.append(row[0])
             signals.append(output)
-        return np.array(coefficients), signals[-1][0]
+        return np.array(coefficients)
 
     def _ridge(self, design: np.ndarray) -> np.ndarray:
         """The penalty grows with what a neuron leaves unexplained, so clean data is hardly shrunk."""
@@ -86,9 +78,49 @@ class NeuronFitter:
         gram += 1e-10 * total * np.eye(6)
         explained = (np.linalg.solve(gram, slope) * slope).sum(axis=1, keepdims=True)
         noise = np.maximum(squares - explained, 0) / max(total - 6, 1)
-        penalties = np.diag([0.0, *[_SLOPE_PRIOR] * 2, *[_CURVATURE_PRIOR] * 3])
-        return np.linalg.solve(gram + noise * penalties, slope)[..., 0]
+        return np.linalg.solve(gram + noise * np.diag(PENALTIES), slope)[..., 0]
 
     def _svd(self, design: np.ndarray) -> np.ndarray:
         roots = np.sqrt(self.weights)
         return (self.y * roots) @ np.linalg.pinv(design * roots, rcond=1e-6)
+
+
+@dataclass(frozen=True)
+class Wired:
+    """A network as a function of all its coefficients in one flat vector. ``x`` is inputs by rows."""
+
+    links: np.ndarray
+    limits: tuple[float, float]
+
+    def answers(self, parameters: np.ndarray, x: np.ndarray) -> np.ndarray:
+        return self._signals(parameters, x)[-1]
+
+    def jacobian(self, parameters: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The answers, and their derivatives as parameters by rows, by back-propagation."""
+        signals, inputs = self._signals(parameters, x), len(x)
+        u, v = signals[self.links.T]
+        c = parameters.reshape(-1, 6).T[..., None]
+        free = (signals[inputs:] > self.limits[0]) & (signals[inputs:] < self.limits[1])
+        by_u, by_v = free * (c[1] + c[3] * v + 2 * c[4] * u), free * (c[2] + c[3] * u + 2 * c[5] * v)
+        sensitivity = np.zeros_like(signals)
+        sensitivity[-1] = 1
+        for neuron, (first, second) in reversed(list(enumerate(self.links.tolist()))):
+            sensitivity[first] += sensitivity[inputs + neuron] * by_u[neuron]
+            sensitivity[second] += sensitivity[inputs + neuron] * by_v[neuron]
+        jacobian = _design(u, v) * (free * sensitivity[inputs:])[:, None]
+        return signals[-1], jacobian.reshape(len(parameters), -1)
+
+    def _signals(self, parameters: np.ndarray, x: np.ndarray) -> np.ndarray:
+        signals = np.vstack([x, np.empty((len(self.links), x.shape[1]))])
+        low, high = self.limits
+        rows = zip(self.links.tolist(), parameters.reshape(-1, 6).tolist(), strict=True)
+        for neuron, ((first, second), c) in enumerate(rows, len(x)):
+            u, v = signals[first], signals[second]
+            value = c[0] + u * (c[1] + c[3] * v + c[4] * u) + v * (c[2] + c[5] * v)
+            np.minimum(np.maximum(value, low), high, out=signals[neuron])
+        return signals
+
+
+def _design(u: np.ndarray, v: np.ndarray) -> np.ndarray:
+    """Neurons by terms by rows."""
+    return np.stack([np.ones_like(u), *quadratic_terms(u, v)], axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ferrylab.models.gmdh_network import NeuronFitter
 
-_COST_OF_A_NEURON = 6.0
+_COST_OF_A_NEURON = 4.0
 _NEWCOMERS_PER_PLACE = 3
 
 
@@ -51,7 +51,7 @@ class Search:
         return np.vstack(seen)[distinct[: self.size]], curve
 
     def errors(self, population: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each string's mean squared error, and the same with Akaike's charge for its neurons."""
+        """Each string's mean squared error, and the same with a charge for its neurons, like Akaike's."""
         signals, values, neurons = population, self.x.T, np.zeros(len(population))
         while signals.shape[1] > 1:
             left, right = signals[:, ::2], signals[:, 1::2]
@@ -86,7 +86,7 @@ class Search:
         )
 
     def _mutate(self, strings: np.ndarray) -> np.ndarray:
-        """Redraw single symbols, and now and then fill a whole branch with one, which makes a skipping link."""
+        """Redraw single symbols. Now and then fill a whole branch with one, which makes a skipping link."""
         count, length = strings.shape
         drawn = self.rng.randint(self.x.shape[1], size=strings.shape)
         strings = np.where(self.rng.rand(count, length) < self.mutation_probability, drawn, strings)

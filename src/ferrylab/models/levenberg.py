@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.linalg.lapack import dposv, dpotrf, dtrtri
@@ -14,8 +14,6 @@ from ferrylab.models.rows import Rows
 
 _MOST_DAMPING = 1e10
 _STALLS_TO_STOP = 3
-# Each class of weights is believed to be of order one, as firmly as if this many had been seen.
-_PRIOR_COUNT = 0.3
 _STEPS_BEFORE_EVIDENCE = 3
 
 
@@ -28,30 +26,42 @@ class Differentiable(Protocol):
         """The answers, and their derivatives as parameters by rows."""
 
 
+class Prior(NamedTuple):
+    """Parameters with one number in ``classes`` share a penalty.
+
+    Each class is expected to have ``variance``, as firmly as if ``count`` such parameters had been seen.
+    That keeps a class that the data say little about from either collapsing or running free.
+    """
+
+    classes: np.ndarray
+    variance: float
+    count: float
+
+
 @dataclass
 class Descent:
     """Minimises ``sum(row_weights * misses**2) + sum(penalties * parameters**2)``.
 
-    With ``classes``, a class number for each parameter, every class's penalty is re-estimated at each
-    step by maximising the evidence (MacKay 1992, in the Gauss-Newton form of Foresee and Hagan 1997).
+    With a ``prior``, the penalties are re-estimated at each step by maximising the evidence (MacKay 1992,
+    in the Gauss-Newton form of Foresee and Hagan 1997).
     """
 
     model: Differentiable
     parameters: np.ndarray
     penalties: np.ndarray
-    classes: np.ndarray | None = None
+    prior: Prior | None = None
     damping: float = 1.0
     effective_parameters: float = np.nan
 
     def steps(self, rows: Rows, row_weights: np.ndarray, most: int, tolerance: float) -> Iterator[float]:
-        """Improve the parameters and yield the mean squared miss, until the gains stay below ``tolerance``."""
+        """Improve the parameters and yield the mean squared miss, until gains stay below ``tolerance``."""
         roots, total = np.sqrt(row_weights), float(row_weights.sum())
         parts = [(rows.x[part].T.copy(), rows.y[part], roots[part]) for part in chunks(len(roots), 1024)]
         stalls = 0
         for step in range(most):
             gram, slope, squares = self._normal_equations(parts)
-            if self.classes is not None and step >= _STEPS_BEFORE_EVIDENCE:
-                self._update_penalties(self.classes, gram, squares, total)
+            if self.prior is not None and step >= _STEPS_BEFORE_EVIDENCE:
+                self._update_penalties(self.prior, gram, squares, total)
             before = self._objective(squares, self.parameters)
             squares = self._step(parts, gram, slope, squares)
             yield squares / total
@@ -99,7 +109,7 @@ class Descent:
         self.damping = 1.0
         return squares
 
-    def _update_penalties(self, classes: np.ndarray, gram: np.ndarray, squares: float, total: float) -> None:
+    def _update_penalties(self, prior: Prior, gram: np.ndarray, squares: float, total: float) -> None:
         factor, failed = dpotrf(_plus_diagonal(gram, self.penalties), overwrite_a=1)
         if failed:
             return
@@ -107,8 +117,9 @@ class Descent:
         determined = np.maximum(1 - self.penalties * np.einsum("ij,ij->i", inverse, inverse), 0)
         self.effective_parameters = float(determined.sum())
         noise = squares / max(total - self.effective_parameters, 0.5)
-        counts, sizes = np.bincount(classes, determined), np.bincount(classes, self.parameters**2)
-        self.penalties = np.maximum(noise * (counts + _PRIOR_COUNT) / (sizes + _PRIOR_COUNT), 1e-10)[classes]
+        counts = np.bincount(prior.classes, determined) + prior.count
+        sizes = np.bincount(prior.classes, self.parameters**2) + prior.count * prior.variance
+        self.penalties = np.maximum(noise * counts / sizes, 1e-10)[prior.classes]
 
 
 def _plus_diagonal(symmetric: np.ndarray, diagonal: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from sklearn.utils._param_validation import Interval, StrOptions
 from ferrylab.errors import InputError
 from ferrylab.formula import Expr, total
 from ferrylab.models.base import FormulaRegressor, signed, sum_in_words
-from ferrylab.models.levenberg import Descent
+from ferrylab.models.levenberg import Descent, Prior
 from ferrylab.models.perceptron import Perceptron
 from ferrylab.models.rows import Rows
 
@@ -22,6 +22,7 @@ _MOST_WEIGHTS = 4000
 _SEARCH_ROWS = 4000
 _FINISHING_STEPS = 15
 _FIRST_PENALTY = 0.05
+_PRIOR_VARIANCE, _PRIOR_COUNT = 0.05, 5.0
 _STUCK = 2.0  # times the best restart's mean squared error
 
 
@@ -37,7 +38,8 @@ class LMNetworkRegressor(FormulaRegressor):
 
     Parameters
     ----------
-    hidden_layer_sizes : units in each hidden layer.
+    hidden_layer_sizes : units in each hidden layer. ``"auto"`` is one layer of 3 to 10 units, with about
+        two groups of rows for each weight.
     activation : ``"tanh"`` or ``"sigmoid"``, in the hidden layers.
     output_activation : ``"linear"`` or ``"sigmoid"``. A sigmoid output has inputs and target scaled to
         0.05-0.95, and cannot answer more than 5.6 % of the target's range beyond it.
@@ -61,7 +63,11 @@ class LMNetworkRegressor(FormulaRegressor):
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "hidden_layer_sizes": ["array-like", Interval(Integral, 1, None, closed="left")],
+        "hidden_layer_sizes": [
+            StrOptions({"auto"}),
+            "array-like",
+            Interval(Integral, 1, None, closed="left"),
+        ],
         "activation": [StrOptions({"tanh", "sigmoid"})],
         "output_activation": [StrOptions({"linear", "sigmoid"})],
         "regularisation": [StrOptions({"bayesian", "early_stopping", "none"})],
@@ -75,12 +81,12 @@ class LMNetworkRegressor(FormulaRegressor):
 
     def __init__(
         self,
-        hidden_layer_sizes: Sequence[int] | int = (8,),
+        hidden_layer_sizes: Sequence[int] | int | str = "auto",
         activation: str = "tanh",
         output_activation: str = "linear",
         regularisation: str = "bayesian",
         n_restarts: int = 3,
-        max_iter: int = 150,
+        max_iter: int = 100,
         tol: float = 1e-4,
         validation_fraction: float = 0.2,
         patience: int = 6,
@@ -115,7 +121,7 @@ class LMNetworkRegressor(FormulaRegressor):
         return self
 
     def _fit(self, rows: Rows, validation: Rows | None = None) -> None:
-        self.architecture_ = (rows.x.shape[1], self._hidden(), self.activation, self.output_activation)
+        self.architecture_ = (rows.x.shape[1], self._hidden(rows), self.activation, self.output_activation)
         network, rng = Perceptron(*self.architecture_), check_random_state(self.random_state)
         if network.size > _MOST_WEIGHTS:
             raise InputError(
@@ -133,11 +139,13 @@ class LMNetworkRegressor(FormulaRegressor):
         self.validation_curve_ = [self.y_scale_**2 * loss for loss in best.validation_losses]
         self.effective_parameters_, self.n_iter_ = best.effective_parameters, len(best.losses)
 
-    def _hidden(self) -> list[int]:
+    def _hidden(self, rows: Rows) -> list[int]:
+        if isinstance(self.hidden_layer_sizes, str):
+            return [int(np.clip((rows.groups.max() + 1) // (2 * (rows.x.shape[1] + 2)), 3, 10))]
         sizes = np.atleast_1d(self.hidden_layer_sizes)
         if sizes.ndim > 1 or sizes.dtype.kind != "i" or (sizes < 1).any():
             raise InputError(
-                f"hidden_layer_sizes is {self.hidden_layer_sizes!r}. Give whole numbers from 1, as in (5, 7, 5)."
+                f"hidden_layer_sizes is {self.hidden_layer_sizes!r}. Give counts of units, as in (5, 7, 5)."
             )
         return sizes.tolist()
 
@@ -157,9 +165,8 @@ class LMNetworkRegressor(FormulaRegressor):
         bayesian = self.regularisation == "bayesian"
         sample = rows.sample(max(_SEARCH_ROWS, 20 * network.size), rng)
         penalties = np.full(network.size, _FIRST_PENALTY * sample.y.var() * bayesian)
-        descent = Descent(
-            network, network.initial(sample.x.T, rng), penalties, network.classes() if bayesian else None
-        )
+        prior = Prior(network.classes(), _PRIOR_VARIANCE, _PRIOR_COUNT) if bayesian else None
+        descent = Descent(network, network.initial(sample.x.T, rng), penalties, prior)
         stages = [(sample, self.max_iter)] + [(rows, _FINISHING_STEPS)] * (sample is not rows)
         losses: list[float] = []
         checks: list[float] = []
