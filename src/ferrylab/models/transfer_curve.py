@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class Curve:
         """Complex values, real where the phase is missing."""
         return self.amplitude * np.exp(1j * np.radians(np.nan_to_num(self.phase_deg)))
 
-    @property
+    @cached_property
     def conditions(self) -> np.ndarray:
         """For each point, the number of its frequency. Repeats share one."""
         numbers, start = np.zeros(len(self.frequency_rad_s), dtype=int), self.frequency_rad_s[0]
@@ -77,11 +78,6 @@ class Curve:
         folds = self.folds
         return folds != np.arange(folds.max() + 1)[:, None]
 
-    def subset(self, chosen: np.ndarray) -> Curve:
-        return Curve(
-            self.motion, self.frequency_rad_s[chosen], self.amplitude[chosen], self.phase_deg[chosen]
-        )
-
     def with_opposite_phase(self) -> Curve:
         return replace(self, phase_deg=-self.phase_deg)
 
@@ -100,6 +96,15 @@ class Curve:
             span = self.frequency_rad_s / self.frequency_rad_s[-1]
             phase = -np.pi * span**2 - (1 - self.static_gain) * np.pi / 2
         return np.where(known, self.response, self.amplitude * np.exp(1j * phase))
+
+    def interpolated(self) -> np.ndarray:
+        """Each point from straight lines between the other folds' points: the figure for a model to beat."""
+        predicted = np.empty(len(self.amplitude), dtype=complex)
+        for training in self.training_sets:
+            frequency = np.append(0, self.frequency_rad_s[training])
+            known = np.append(self.static_gain, self.completed(training)[training])
+            predicted[~training] = np.interp(self.frequency_rad_s[~training], frequency, known)
+        return predicted
 
     def squared_errors(self, predicted: np.ndarray) -> np.ndarray:
         """In the complex plane, or of the amplitude alone where the phase is missing."""

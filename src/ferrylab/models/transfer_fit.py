@@ -1,6 +1,6 @@
 """From a measured curve to one transfer function: search every order, choose one, and state its error."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Literal
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.models.genetic import ORDERS, Search, genetic_fits
+from ferrylab.models.genetic import ORDERS, PAPER_SEARCH, Search, genetic_fits
 from ferrylab.models.transfer import TransferFunction
 from ferrylab.models.transfer_curve import Curve, OrderFits
 from ferrylab.models.vector_fitting import vector_fits
@@ -26,8 +26,15 @@ class Fitting:
 
     method: Method = "genetic"
     criterion: Literal["loo", "j"] = "loo"
-    search: Search = Search()
+    search: Search = field(default_factory=Search)
     max_order: int = 7
+
+    @classmethod
+    def of_protocol(cls, protocol: str, method: Method = "genetic", max_order: int = 7) -> "Fitting":
+        """The ``recommended`` recipe, or the ``paper``'s: its operators' rates, no priors, and order by J."""
+        if protocol == "paper":
+            return cls(method, "j", PAPER_SEARCH, max_order)
+        return cls(method, max_order=max_order)
 
 
 @dataclass(frozen=True)
