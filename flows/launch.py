@@ -90,11 +90,11 @@ def _wait_until_recorded(flow_run_id: Any) -> None:
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter
     from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogHandler
+    from prefect.logging.handlers import APILogWorker
 
     from ferrylab.flows.pipeline import LAST_TASK
 
-    APILogHandler.flush()
+    APILogWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
     EventsWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
     this_run = FlowRunFilter(id={"any_": [flow_run_id]})
     deadline = time.monotonic() + _RECORDING_PATIENCE_S

@@ -76,8 +76,8 @@ def open_store(workspace: Workspace, params: Params) -> MlflowClient:
         if not uri.startswith("http"):
             raise ServiceError(f"The MLflow store cannot be opened: {error.message}") from error
         raise ServiceError(
-            f"The MLflow server at {urlsplit(uri).netloc.rpartition('@')[2]} does not answer or refuses. Start "
-            "it, or clear tracking_uri in params.yaml and MLFLOW_TRACKING_URI to use the workspace's own."
+            f"The MLflow server at {urlsplit(uri).netloc.rpartition('@')[2]} does not answer or refuses. "
+            "Start it, or clear tracking_uri in params.yaml and MLFLOW_TRACKING_URI to use the workspace's own."
         ) from error
     return client
 

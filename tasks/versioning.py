@@ -33,7 +33,7 @@ def version_data(workspace: Workspace, push: bool = False) -> str:
         _fill(workspace, version)
     elif memo.get("listing") == _listing(workspace) and version is not None and version != memo["version"]:
         log.info("data.dvc names another version: checking it out")
-        _fetch(workspace, version)
+        _switch(workspace, version)
     state = {"version": version, "listing": _listing(workspace)}
     if {key: memo.get(key) for key in state} != state:
         _add(workspace)
@@ -52,29 +52,39 @@ def _listing(workspace: Workspace) -> str:
 
 
 def _fill(workspace: Workspace, version: str | None) -> None:
-    if version is None:
-        workspace.data.mkdir()
-    else:
-        _fetch(workspace, version)
-
-
-def _fetch(workspace: Workspace, version: str) -> None:
-    """Put ``version`` in the place of data/, which is absent or safe in DVC's cache."""
     with replacing_folder(workspace.data) as draft:
-        if version == folder_md5(SAMPLE_DATA):
-            copy_sample(draft)
-            return
-        try:
-            _with_dvc(workspace, lambda repo: _copy_version(repo, draft))
-        except ServiceError as error:
-            raise InputError(
-                f"data.dvc names version {version}, which is not in DVC's cache or remote ({error}). "
-                "Add the remote that holds it, or delete data.dvc to version your own data/."
-            ) from None
+        if version is not None:
+            _fetch(workspace, version, draft)
+
+
+def _switch(workspace: Workspace, version: str) -> None:
+    """Replace data/, which is safe in DVC's cache but for the files that DVC ignores. Those carry over."""
+
+    def keep_ignored(repo: Any) -> None:
+        for name, path in files_in(workspace.data).items():
+            if repo.dvcignore.is_ignored_file(str(path)):
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(path, draft / name)
+
+    with replacing_folder(workspace.data) as draft:
+        _fetch(workspace, version, draft)
+        _with_dvc(workspace, keep_ignored)
+
+
+def _fetch(workspace: Workspace, version: str, folder: Path) -> None:
+    """Copy the version that data.dvc names into ``folder``: from the sample, the cache or the remote."""
+    if version == folder_md5(SAMPLE_DATA):
+        return copy_sample(folder)
+    try:
+        _with_dvc(workspace, lambda repo: _copy_version(repo, folder))
+    except ServiceError as error:
+        raise InputError(
+            f"data.dvc names version {version}, which is not in DVC's cache or remote ({error}). "
+            "Add the remote that holds it, or delete data.dvc to version your own data/."
+        ) from None
 
 
 def _copy_version(repo: Any, folder: Path) -> None:
-    # Read through DVC's index, which takes each file from the cache or else from the remote.
     from dvc_data.fs import DataFileSystem
 
     versioned = DataFileSystem(repo.index.data["repo"])

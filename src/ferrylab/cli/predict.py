@@ -30,6 +30,6 @@ def run(args: argparse.Namespace) -> None:
     outside = int((~answers["in_domain"]).sum())
     if outside:
         note(
-            f"warning: {outside} of {len(answers)} rows are outside the model's domain, where its interval does not hold."
+            f"warning: {outside} of {len(answers)} rows are out of domain, where the interval does not hold."
         )
     emit(answers, args.format, brief=[name for name in answers if (answers[name] != "").any()])

@@ -21,7 +21,7 @@ class Interval:
 
     @classmethod
     def fit(cls, measured: np.ndarray, predicted: np.ndarray, relative: bool | None = None) -> Interval:
-        """Calibrate on held-out predictions. With ``relative`` None, the narrower form is taken."""
+        """Calibrate on held-out predictions. With ``relative`` None, the better-scoring form is taken."""
         non_negative = bool(np.all(measured >= 0))
         absolute = cls(_quantile(np.abs(measured - predicted)), False, non_negative)
         if relative is False or not np.all(measured > 0):
@@ -30,7 +30,7 @@ class Interval:
             ratio = cls(_quantile(np.abs(np.log(measured / np.maximum(predicted, 0)))), True, True)
         if not math.isfinite(ratio.radius):
             return absolute
-        return ratio if relative else min(ratio, absolute, key=lambda form: form._mean_width(predicted))
+        return ratio if relative else min(ratio, absolute, key=lambda form: form._score(measured, predicted))
 
     def bounds(self, predicted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.relative:
@@ -48,9 +48,11 @@ class Interval:
             return f"-{below:.3g} % to +{above:.3g} %"
         return f"± {self.radius:.3g} {unit}".strip()
 
-    def _mean_width(self, predicted: np.ndarray) -> float:
+    def _score(self, measured: np.ndarray, predicted: np.ndarray) -> float:
+        """Winkler's interval score: the width, and a penalty that grows with the size of each miss."""
         lower, upper = self.bounds(predicted)
-        return float(np.nanmean(upper - lower))
+        miss = np.maximum(lower - measured, 0) + np.maximum(measured - upper, 0)
+        return float(np.nanmean(upper - lower + 2 / (1 - self.level) * miss))
 
 
 def _quantile(scores: np.ndarray) -> float:

@@ -35,6 +35,7 @@ class Settings(StudySettings):
     folds: int = Field(5, ge=2, description="Number of folds")
     metric: Literal["rmse", "mae", "mape_pct"] = Field("rmse", description="The error to choose by")
     models: list[str] = Field([], description="The families to try; by default all")
+    model_settings: dict[str, dict[str, Any]] = Field({}, description="Such as ANFIS: {n_sets: 3}")
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,7 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
         frame, target, inputs, group=group, metric=settings.metric, folds=settings.folds, domain=features
     )
     recipes = _recipes(frame, target, features, _families(settings.models), seed, quick)
+    _apply_settings(recipes, settings.model_settings)
     return Prepared(problem, recipes, sorted(set_aside, key=lambda p: (p.file, p.row or 0)), notes)
 
 
@@ -157,6 +159,17 @@ def _families(asked: Sequence[str]) -> list[str]:
         if name.lower() not in known:
             raise InputError(f"There is no model family {name!r}. Choose from: {', '.join(FAMILIES)}.")
     return [known[name.lower()] for name in asked] or list(FAMILIES)
+
+
+def _apply_settings(recipes: Sequence[Recipe], by_family: dict[str, dict[str, Any]]) -> None:
+    for name, values in by_family.items():
+        [family] = _families([name])
+        for recipe in recipes:
+            if recipe.name.partition(",")[0] == family:
+                try:
+                    recipe.estimator.set_params(**values)
+                except ValueError as error:
+                    raise InputError(f"params.yaml: model_settings.{name}: {error}") from None
 
 
 def _recipes(

@@ -36,6 +36,6 @@ def _require_columns(predictor: Predictor, table: Table) -> None:
     ]
     if missing:
         raise InputError(
-            f"{table.frame[SOURCE_FILE].iloc[0]}: no column for {', '.join(missing)}. Add it, name its header "
-            f"with --column HEADER={missing[0]}, or give one value with --set {missing[0]}=VALUE."
+            f"{table.frame[SOURCE_FILE].iloc[0]}: no column for {', '.join(missing)}. Add it, name its "
+            f"header with --column HEADER={missing[0]}, or give one value with --set {missing[0]}=VALUE."
         )

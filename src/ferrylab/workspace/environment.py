@@ -42,7 +42,7 @@ def prepare_process() -> None:
     silence_telemetry()
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
-    proxy_exceptions = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")  # noqa: SIM112
+    proxy_exceptions = os.environ.get("no_proxy") or os.environ.get("NO_PROXY", "")
     if "127.0.0.1" not in proxy_exceptions:
         os.environ["no_proxy"] = os.environ["NO_PROXY"] = f"{proxy_exceptions},127.0.0.1".lstrip(",")
     progress = logging.getLogger("ferrylab")

@@ -34,7 +34,12 @@ def folder_hash(folder: Path, suffix: str = "") -> str:
 
 @cache
 def code_hash(*modules: str) -> str:
-    """A hash of these modules, of all that they import from ferrylab, and of the numerical libraries.
+    """A hash of these modules, of all that they import from ferrylab, and of the numerical libraries."""
+    return digest(imported_sources(*modules), _library_versions())
+
+
+def imported_sources(*modules: str) -> dict[str, str]:
+    """The text of each module that these reach by imports, with that of a JSON file of the same name.
 
     ``"ferrylab.io.*"`` stands for every module of a package.
     """
@@ -46,7 +51,9 @@ def code_hash(*modules: str) -> str:
             sources[name] = path.read_text(encoding="utf-8")
             for parent, members in _IMPORT.findall(sources[name]):
                 pending += [parent, *(f"{parent}.{member}" for member in re.findall(r"\w+", members))]
-    return digest(sources, _library_versions())
+            if (table := path.with_suffix(".json")).is_file():
+                sources[name] += table.read_text(encoding="utf-8")
+    return sources
 
 
 def package_folder(*parts: str) -> Path:
