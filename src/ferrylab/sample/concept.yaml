@@ -1,0 +1,26 @@
+# Two invented concepts, to try `ferrylab assess concept.yaml --html sheet.html`.
+# Any column of a fleet table may be a key, and a value may carry its unit, as in `beam_m: 88 ft`.
+concepts:
+  - name: Invented Ro-Pax
+    lpp_m: 170                 # or loa_m. These five are all that is needed.
+    beam_m: 27
+    draught_m: 6.5
+    dwt_t: 5000
+    speed_kn: 22
+    gt: 30000                  # for EEXI; estimated from the fleet if left out
+    block_coefficient: 0.6
+    water_depth_m: 9           # adds squat; give channel_width_m too for a canal
+    shallow_speed_kn: 10       # the speed in that water
+    required_clearance_m: 1.5
+    tank_model: Wigley III     # a hull of data/: adds seasickness by sea state
+
+  - name: Invented fast catamaran   # unlike the sample's ferries, and the answer says so
+    lpp_m: 75
+    beam_m: 23.5
+    draught_m: 3.75
+    dwt_t: 400
+    speed_kn: 32
+    block_coefficient: 0.205   # on the overall beam
+    offsets: data/delft372_demihull_offsets.csv   # stretched to the concept: adds resistance
+    demihull_beam_m: 6
+    tank_model: Delft 372
