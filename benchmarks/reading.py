@@ -42,13 +42,13 @@ def write_record(path: Path) -> None:
     pyarrow.csv.write_csv(pa.table([np.arange(RECORD_ROWS) / 100, *noise], names=names), path)
 
 
-def screen_fleet(path: str) -> None:
+def screen_ships(path: str) -> None:
     from ferrylab.io.reader import merge_tables, read_table
-    from ferrylab.studies.power_screen import screen
+    from ferrylab.studies.power_screen import screen_fleet
     from ferrylab.tasks.validation import validate
 
     good = validate(merge_tables([read_table(path, "fleet")]), None)
-    assert good.problems and len(screen(good.frame)) == len(good.frame)
+    assert good.problems and len(screen_fleet(good.frame)) == len(good.frame)
 
 
 def read_record(path: str) -> None:
@@ -72,12 +72,12 @@ def measure(case: str, path: Path) -> tuple[float, float, float]:
 def show_fleets(path: Path) -> None:
     for rows in FLEET_ROWS:
         write_fleet(path, rows)
-        wall, processor, megabytes = measure("screen_fleet", path)
+        wall, processor, megabytes = measure("screen_ships", path)
         show(f"{rows:,} ships read, validated and screened: s", wall, at_most=30)
         show("  processor s", processor)
         show("  peak MB", megabytes)
     write_fleet(path, FLEET_ROWS[-1], sep=";", decimal=",", encoding="utf-16")
-    wall, processor, _ = measure("screen_fleet", path)
+    wall, processor, _ = measure("screen_ships", path)
     show("the same with semicolons, decimal commas and UTF-16: s", wall, at_most=30)
     show("  processor s", processor)
 

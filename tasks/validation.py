@@ -15,7 +15,7 @@ from ferrylab.expectations import PACKAGED_SUITES
 from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.checks import choice_reason, describe, order_reason, problems_at, range_reason, set_aside
 from ferrylab.io.conversion import missing_columns
-from ferrylab.io.table import Problem, Table
+from ferrylab.io.table import SOURCE_ROW, Problem, Table
 from ferrylab.workspace.environment import silence_telemetry
 
 _ALL_ROWS = {
@@ -77,7 +77,9 @@ class _Suite:
         context = gx.get_context(mode="ephemeral")
         context.variables.progress_bars = gx.data_context.types.base.ProgressBarsConfig(globally=False)
         asset = context.data_sources.add_pandas("ferrylab").add_dataframe_asset("table")
-        batch = asset.add_batch_definition_whole_dataframe("all").get_batch({"dataframe": frame})
+        batch = asset.add_batch_definition_whole_dataframe("all").get_batch(
+            {"dataframe": _needed(frame, expectations)}
+        )
         copies = [item.copy(update={"id": None}) for item in expectations]
         results = batch.validate(gx.ExpectationSuite("check", copies), result_format=_ALL_ROWS).results
         for result in results:
@@ -193,6 +195,14 @@ def _columns(item: Any) -> list[str]:
     """The columns that an expectation reads, the one to blame first."""
     single = [getattr(item, setting, None) for setting in _COLUMN_SETTINGS]
     return [name for name in single if name] or list(getattr(item, "column_list", None) or ())
+
+
+def _needed(frame: pd.DataFrame, expectations: list[Any]) -> pd.DataFrame:
+    """Great Expectations hashes and copies every column that it is given, so it gets only those it reads."""
+    named = [item for item in expectations if "row_count" not in item.expectation_type]
+    if not all(_columns(item) and not getattr(item, "row_condition", None) for item in named):
+        return frame
+    return frame[list(dict.fromkeys([SOURCE_ROW, *(name for item in named for name in _columns(item))]))]
 
 
 def _title(item: Any) -> str:

@@ -181,6 +181,21 @@ def test_the_rest_of_the_file_or_the_bounds_settle_a_mark(read):
         read(header + "A;120.5;20;5,5;4.100;19;12000\n")
 
 
+def test_thousands_points_in_a_file_of_decimal_points_are_not_swallowed(read):
+    text = PLAIN + ROW + "B,120.125,20,5.5,12.500,19.5,12000\nC,120,20,5.5,4100,19.5,9.600 kW\n"
+    table = read(text)
+    assert [(p.row, p.value) for p in table.problems] == [(3, "12.500"), (4, "9.600 kW")]
+    assert "--decimal" in table.problems[0].problem and table.frame["lpp_m"][1] == 120.125
+
+
+def test_words_in_a_units_row_over_a_count_are_no_unit(read):
+    table = read(
+        "Name,Lpp,B,T,DWT,V,MCR,GT,Passengers\ntext,m,m,m,t,kn,kW,tons,persons\n"
+        + ROW.replace("\n", ",9000,800\n")
+    )
+    assert table.frame.loc[0, ["gt", "passengers"]].tolist() == [9000, 800]
+
+
 def test_a_workbooks_numbers_say_nothing_about_its_text(tmp_path):
     book = save_workbook(
         tmp_path / "a.xlsx", Fleet=[HEADER, SHIPS[0], ["B", 120.5, 20, 5, "4.100", 19, 9000]]
@@ -214,6 +229,7 @@ def test_empty_cells_may_be_left_off_the_end_of_rows(read):
         (PLAIN.replace("beam_m", "girth") + ROW, r"missing column beam_m.*girth.*--column"),
         (PLAIN.replace("name", "beam_m") + ROW.replace("A", "21"), "could be beam_m"),
         (PLAIN + '"' + ROW * 3, "row 2: the quotation mark"),
+        (PLAIN + ROW + PLAIN.replace("_m,", "_ft,") + ROW, "row 3: a second, different header"),
         (PLAIN + "\0" + ROW, "row 2: it holds a NUL"),
         ("PK\x03\x04 broken", "not a readable xlsx"),
         ("PAR1 broken", "not a readable Parquet"),

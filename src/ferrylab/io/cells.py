@@ -1,7 +1,6 @@
 """Cells as a file holds them, before anything is known about their meaning."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -50,22 +49,34 @@ class Piece(NamedTuple):
         return pc.if_else(pc.is_in(pc.utf8_lower(text), pa.array(MISSING_TEXT)), None, text)
 
 
-@dataclass
 class Body:
     """The rows under the header, column by column. ``problems`` name the rows of a wrong length."""
 
-    columns: list[list[Piece]]
-    lines: list[np.ndarray] = field(default_factory=list)
-    problems: list[Problem] = field(default_factory=list)
+    def __init__(self, width: int) -> None:
+        self.lines: list[range | np.ndarray] = []
+        self.problems: list[Problem] = []
+        self._columns: list[list[Piece]] = [[] for _ in range(width)]
+        # Numbers that follow numbers grow in place, so a long record is never held as pieces and whole at once.
+        self._growing = [bytearray() for _ in range(width)]
 
-    def add(self, pieces: Sequence[Piece], lines: np.ndarray) -> None:
-        for column, piece in zip(self.columns, pieces, strict=True):
-            column.append(piece)
+    @property
+    def columns(self) -> list[list[Piece]]:
+        for index in range(len(self._columns)):
+            self._close(index)
+        return self._columns
+
+    def add(self, pieces: Sequence[Piece], lines: range | np.ndarray) -> None:
+        for index, piece in enumerate(pieces):
+            if piece.text is None and piece.typed is not None:
+                self._growing[index] += piece.typed.data
+            else:
+                self._close(index)
+                self._columns[index].append(piece)
         self.lines.append(lines)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if rows:
-            width = len(self.columns)
+            width = len(self._columns)
             cells = [
                 row.cells if len(row.cells) == width else (row.cells + [""] * width)[:width] for row in rows
             ]
@@ -73,6 +84,11 @@ class Body:
                 [Piece.of(column) for column in zip(*cells, strict=True)],
                 np.array([row.line for row in rows]),
             )
+
+    def _close(self, index: int) -> None:
+        if self._growing[index]:
+            self._columns[index].append(Piece(None, np.frombuffer(self._growing[index])))
+            self._growing[index] = bytearray()
 
 
 def is_number(cell: Cell) -> bool:

@@ -115,8 +115,8 @@ def _breaks(rule: Rule, frame: pd.DataFrame) -> pd.Series:
     if rule.order:
         larger = frame[rule.order.larger]
         return cells > larger if rule.order.or_equal else cells >= larger
-    if rule.test == "range":
-        return (cells < (-np.inf if column.low is None else column.low)) | (
-            cells > (np.inf if column.high is None else column.high)
-        )
-    return cells.isna() if rule.test == "filled" else cells.notna() & ~cells.isin(column.choices)
+    if rule.test == "filled":
+        return cells.isna()
+    return cells.notna() & ~(
+        cells.between(*column.bounds) if rule.test == "range" else cells.isin(column.choices)
+    )

@@ -15,6 +15,7 @@ from ferrylab.io.decoding import choose_encoding, text_blocks
 from ferrylab.io.delimited import SPACES, choose_separator, split_regular, split_rows
 from ferrylab.io.headers import key
 from ferrylab.io.layout import Layout, find_layout, is_comment, line_text
+from ferrylab.io.matching import is_known_header
 from ferrylab.io.notation import decimal_evidence, looks_numeric
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.parquet import read_parquet
@@ -68,7 +69,7 @@ def _load_text(path: Path, file: str, options: ReadOptions) -> Page:
 
 def _page_of(rows: list[Row], file: str, options: ReadOptions, separator: str, notes: list[str]) -> Page:
     layout = find_layout(rows, file, options)
-    page = Page(file, layout, Body([[] for _ in range(layout.width)]), separator, notes)
+    page = Page(file, layout, Body(layout.width), separator, notes)
     data, layout.data = layout.data, []
     _add_rows(page, data)
     return page
@@ -85,7 +86,7 @@ def _add_blocks(page: Page, blocks: Iterator[str], line: int, options: ReadOptio
             decimal = _decimal_if_all_numbers(page, options)
         pieces = split_regular(block, page.separator, page.layout.width, decimal)
         if pieces and not _has_odd_rows(pieces):
-            page.body.add(pieces, np.arange(line, line + pieces[0].size))
+            page.body.add(pieces, range(line, line + pieces[0].size))
         else:
             _add_rows(page, split_rows(block, page.separator, line, page.file))
         line += block.count("\n")
@@ -125,12 +126,26 @@ def _add_rows(page: Page, rows: list[Row]) -> None:
             f"{page.file}: skipped {len(skipped)} comment or repeated header line(s), "
             f"such as row {skipped[0].line}: {line_text(skipped[0])[:60]!r}."
         )
+    for row in rows:
+        _refuse_second_header(row, page.file)
     page.body.add_rows(rows)
     page.body.problems += _misshapen(page, rows)
 
 
 def _repeats_header(row: Row, headers: list[str]) -> bool:
     return len(headers) > 1 and row.cells[0] == headers[0] and row.cells[: len(headers)] == headers
+
+
+def _refuse_second_header(row: Row, file: str) -> None:
+    """The rows under it would be read in the wrong columns or units."""
+    if any(not isinstance(cell, str) or cell[:1].isdigit() for cell in row.cells):
+        return
+    known = [cell for cell in map(shown, row.cells) if len(cell) > 2 and is_known_header(cell)]
+    if len(known) >= 3 and 2 * len(known) >= sum(cell != "" for cell in row.cells):
+        raise InputError(
+            f"{file}, row {row.line}: a second, different header starts here ({line_text(row)[:60]!r}). "
+            "Put each table in a file of its own."
+        )
 
 
 def _is_footnote(row: Row, previous: Row, width: int) -> bool:

@@ -48,19 +48,17 @@ def candidates(sheet: "Sheet", kind: Kind, options: ReadOptions) -> dict[str, li
 
 def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
     """The column that a header or a setting names. ``unit`` chooses between speed_kn and speed_m_s."""
-    if column := kind.column(name):
-        return Match(name, column, column.unit if _stem(column) != name else None, _CANONICAL)
-    names = _names(kind)
+    if exact := kind.column(name):
+        return Match(name, exact, _unit_in_name(exact), _CANONICAL)
     for label, written in _readings(name):
-        if known := names.get(key(label)):
-            given = unit or written
-            column, rank = min(known, key=lambda entry: (_misfit(given, entry[0]), entry[1]))
-            if written is None and rank == _CANONICAL and key(_stem(column)) != key(column.name):
-                written = column.unit
-            if written is not None and not _is_unit_of(written, column, name):
-                if not _is_qualifier(written, column, name):
-                    continue
-                written = None
+        if not (known := _names(kind).get(key(label))):
+            continue
+        column, rank = min(known, key=lambda entry: (_misfit(unit or written, entry[0]), entry[1]))
+        is_bracketed = split_brackets(name)[1] is not None
+        if written is None or (is_bracketed and _is_remark(written, column)):
+            return Match(name, column, _unit_in_name(column) if rank == _CANONICAL else None, rank)
+        # A wrong unit in brackets still names the column, so that it is refused and not overlooked.
+        if is_bracketed or (not column.text and units.factor(written, column.unit)):
             return Match(name, column, written, rank)
     return None
 
@@ -92,20 +90,21 @@ def is_known_header(header: str) -> bool:
 
 
 def _match(sheet: "Sheet", header: str, kind: Kind, options: ReadOptions) -> Match | None:
-    stated = sheet.stated_units.get(header)
+    """The unit comes from a setting, else from a units row, else from the header."""
     target = renamed(sheet, header, options)
-    match = find_column(
-        target or sheet.written(header), kind, stated or sheet.units.get(header) if target else stated
+    name, declared = (
+        (target, sheet.units.get(header))
+        if target
+        else (sheet.written(header), sheet.stated_units.get(header))
     )
+    chosen = setting_for(options.units, header, sheet.labels[header])
+    match = find_column(name, kind, chosen or declared)
     if match is None:
         return None
-    own = sheet.units.get(header) if target else None
-    if own is not None and _is_qualifier(own, match.column, header):
-        own = None
-    chosen = setting_for(options.units, header, sheet.labels[header], match.column.name)
-    unit = next((unit for unit in (chosen, stated, own, match.unit) if unit is not None), None)
-    if chosen is not None and not target:
-        match = find_column(sheet.written(header), kind, chosen) or match
+    if declared is not None and _is_remark(declared, match.column):
+        declared = None
+    given = (chosen, setting_for(options.units, match.column.name), declared, match.unit)
+    unit = next((unit for unit in given if unit is not None), None)
     return Match(header, match.column, unit, _NAMED_BY_USER if target else match.rank)
 
 
@@ -125,31 +124,28 @@ def _best(file: str, rivals: list[Match]) -> Match:
 def _readings(header: str) -> Iterator[tuple[str, str | None]]:
     """The header whole, then without what may be a unit or a remark."""
     yield header, None
-    label, inside = split_brackets(header)
-    if inside is not None:
-        yield label, inside
-        outer, remark = split_brackets(label)
-        if remark is not None:
-            yield from [(outer, inside)] if key(remark) in _QUALIFIERS else []
-        if key(inside) in _QUALIFIERS:
-            yield from [(outer, remark)] if remark is not None else split_suffix(label)
-    yield from split_suffix(header)
+    label, last = split_brackets(header)
+    if last is None:
+        yield from split_suffix(header)
+        return
+    yield label, last
+    outer, first = split_brackets(label)
+    if first is not None and key(first) in _QUALIFIERS:
+        yield outer, last
+    if key(last) in _QUALIFIERS:
+        yield from split_suffix(label) if first is None else [(outer, first)]
 
 
-def _is_unit_of(text: str, column: Column, header: str) -> bool:
-    """Whether ``text`` is meant as the unit. A wrong one in brackets is, so that it is refused later."""
-    if column.text or _is_qualifier(text, column, header):
-        return False
-    return units.factor(text, column.unit) is not None or split_brackets(header)[1] == text
+def _unit_in_name(column: Column) -> str | None:
+    return column.unit if _stem(column) != column.name else None
 
 
-def _is_qualifier(text: str, column: Column, header: str) -> bool:
-    if units.factor(text, column.unit) is not None and not column.text:
-        return False
-    is_remark = key(text) in _QUALIFIERS or column.text or (not column.unit and not units.find(text))
-    return (is_remark or key(text) in map(key, (_stem(column), *column.aliases))) and header.rstrip("*: ")[
-        -1
-    ] in ")]"
+def _is_remark(text: str, column: Column) -> bool:
+    """Whether words that stand where a unit might only describe the column, as in "Draught (design)"."""
+    if column.text or units.factor(text, column.unit) is not None:
+        return column.text
+    is_another_name = key(text) in map(key, (_stem(column), *column.aliases))
+    return key(text) in _QUALIFIERS or (not units.find(text) and (is_another_name or not column.unit))
 
 
 def _misfit(unit: str | None, column: Column) -> int:

@@ -65,7 +65,7 @@ def _copied_rows(table: Table) -> list[Problem]:
 
 def _codes(cells: pd.Series) -> np.ndarray:
     """Equal numbers for cells that differ only in case, spacing or an "IMO" prefix; -1 for empty ones."""
-    plain = cells.astype("str").str.lower().str.replace(r"^imo\s*|\s+", "", regex=True)
+    plain = cells.astype("str").str.lower().str.removeprefix("imo ").str.replace(" ", "")
     return pd.factorize(plain)[0]
 
 

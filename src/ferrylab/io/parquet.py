@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -22,11 +21,11 @@ def read_parquet(path: Path, file: str) -> tuple[list[str], Body]:
         with ParquetFile(path) as source:
             _check_size(source.metadata, file)
             headers = [name for name in source.schema_arrow.names if not name.startswith("__index_level_")]
-            body, line = Body([[] for _ in headers]), 2
+            body, line = Body(len(headers)), 2
             for batch in source.iter_batches(_BATCH_ROWS):
                 columns = zip(batch.schema.names, batch.columns, strict=True)
                 pieces = [_piece(column) for name, column in columns if name in headers]
-                body.add(pieces, np.arange(line, line + len(batch)))
+                body.add(pieces, range(line, line + len(batch)))
                 line += len(batch)
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{file}: it is not a readable Parquet file ({error}). Save it again.") from error

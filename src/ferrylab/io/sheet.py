@@ -1,6 +1,5 @@
 """Any table as it stands: its headers, declared units, cells and row numbers."""
 
-from collections import Counter
 from functools import cached_property
 from pathlib import Path
 
@@ -10,24 +9,14 @@ import pyarrow as pa
 
 from ferrylab.errors import InputError
 from ferrylab.io import units
+from ferrylab.io.ambiguity import FileNotation, explain
 from ferrylab.io.catalogue.column import Column
 from ferrylab.io.cells import Piece
-from ferrylab.io.delimited import SPACES
 from ferrylab.io.headers import split_unit
 from ferrylab.io.loading import Page, load_page
 from ferrylab.io.matching import setting_for
-from ferrylab.io.notation import (
-    AmbiguousCell,
-    Marks,
-    Parsed,
-    decimal_evidence,
-    looks_numeric,
-    marks_for,
-    marks_from,
-    parse_column,
-)
+from ferrylab.io.notation import AmbiguousCell, Parsed, looks_numeric
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.parsing import parse
 from ferrylab.io.table import Problem
 
 
@@ -54,7 +43,7 @@ class Sheet:
         layout = page.layout
         self.file, self.title, self.notes = page.file, layout.title, page.notes
         self.has_header = bool(layout.headers)
-        self.rows = np.concatenate([np.empty(0, np.int64), *page.body.lines])
+        self._lines = page.body.lines
         self.row_problems = page.body.problems
         self._decimal, self._separator = options.decimal, page.separator
         self._written: dict[str, str] = {}
@@ -71,7 +60,17 @@ class Sheet:
             self.notes.append(f"{self.file}: each column is read as a row, under its column number.")
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return sum(map(len, self._lines))
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        rows, start = np.empty(len(self), np.int64), 0
+        for lines in self._lines:
+            rows[start : start + len(lines)] = (
+                np.arange(lines.start, lines.stop) if isinstance(lines, range) else lines
+            )
+            start += len(lines)
+        return rows
 
     def written(self, header: str) -> str:
         """The header before it was made unique."""
@@ -97,9 +96,10 @@ class Sheet:
         if column and unit is not None:
             scale = units.require_factor(unit, column.unit, f"{self.file}, column {header!r}")
         try:
-            parsed = parse_column(self._pieces[header], self._marks(header), target, scale)
+            parsed = self._notation.read(header, self._pieces[header], column, target, scale)
         except AmbiguousCell as doubt:
-            parsed = self._settle(header, column, target, scale, doubt)
+            place = f"{self.file}, row {self.rows[doubt.position]}, column {header!r}"
+            raise InputError(f"{place}: {doubt.cell!r} {explain(doubt.cell)}.") from None
         if self.row_problems:
             parsed.values[self._is_misshapen] = np.nan
             parsed.faults = {i: fault for i, fault in parsed.faults.items() if not self._is_misshapen[i]}
@@ -114,11 +114,7 @@ class Sheet:
 
     def header_numbers(self) -> np.ndarray:
         """The headers as numbers, such as a grid's waterlines; NaN for those that are words."""
-        cells = Piece.of([self._written[header] for header in self.headers])
-        marks = marks_from(decimal_evidence([cells]) + self._file_evidence)
-        return parse_column(
-            [cells], marks_for(self._decimal or ".") if self._decimal or len(marks) < 2 else marks, None
-        ).values
+        return self._notation.read_headers([self._written[header] for header in self.headers])
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -141,14 +137,14 @@ class Sheet:
             values, unreadable = self.numbers(header)
             columns[header] = values
             problems += unreadable
-            self._share_memory(header, values, unreadable)
+            self._share_memory(header, values)
         return pd.DataFrame(columns, copy=False), sorted(problems, key=lambda problem: problem.row or 0)
 
-    def _share_memory(self, header: str, values: np.ndarray, unreadable: list[Problem]) -> None:
+    def _share_memory(self, header: str, values: np.ndarray) -> None:
         """Let the stretches that came as numbers point into ``values``, so a long record is held once."""
         pieces, start = self._pieces[header], 0
         for index, piece in enumerate(pieces):
-            if piece.text is None and not unreadable:
+            if piece.text is None and piece.typed is not None and not np.isinf(piece.typed).any():
                 pieces[index] = Piece(None, values[start : start + piece.size])
             start += piece.size
 
@@ -182,49 +178,6 @@ class Sheet:
         return {header: looks_numeric(pieces) for header, pieces in self._pieces.items()}
 
     @cached_property
-    def _evidence(self) -> dict[str, Counter[str]]:
-        return {h: decimal_evidence(pieces) for h, pieces in self._pieces.items() if self.is_numeric(h)}
-
-    @cached_property
-    def _file_evidence(self) -> Counter[str]:
-        return sum(self._evidence.values(), Counter())
-
-    def _marks(self, header: str) -> Marks:
-        """The setting decides, then the column's own cells, then the rest of the file."""
-        if self._decimal:
-            return marks_for(self._decimal)
-        return marks_from(self._evidence.get(header) or self._file_evidence)
-
-    def _settle(
-        self, header: str, column: Column | None, unit: str | None, scale: float, doubt: AmbiguousCell
-    ) -> Parsed:
-        """Read 4.100 the usual way for this kind of file, if that alone is plausible; else refuse."""
-        term = next(term for term in parse(doubt.cell) if term.is_ambiguous)
-        usual = "." if self._separator == "," else term.separator
-        first, second = (
-            parse_column(self._pieces[header], marks_for(m), unit, scale)
-            for m in (usual, ".,".replace(usual, ""))
-        )
-        if column is None or column.high is None:
-            is_settled = (
-                self._separator in (",", SPACES) and term.separator == "." and not self._file_evidence
-            )
-        else:
-            differ = first.values != second.values
-            is_settled = _plausible(first.values[differ], column) and not _plausible(
-                second.values[differ], column
-            )
-        if is_settled:
-            return first
-        raise InputError(
-            f"{self.file}, row {self.rows[doubt.position]}, column {header!r}: {doubt.cell!r} is ambiguous. "
-            f"It is {term.readings['.']:g} with a decimal point and {term.readings[',']:g} with a decimal comma. "
-            "Say which with --decimal . or --decimal , (decimal in params.yaml)."
-        )
-
-
-def _plausible(values: np.ndarray, column: Column) -> bool:
-    """Whether most of the values lie within the column's bounds."""
-    values = values[~np.isnan(values)]
-    low, high = -np.inf if column.low is None else column.low, np.inf if column.high is None else column.high
-    return bool(np.mean((values >= low) & (values <= high)) > 0.5)
+    def _notation(self) -> FileNotation:
+        numeric = {header: pieces for header, pieces in self._pieces.items() if self.is_numeric(header)}
+        return FileNotation(numeric, self._decimal, self._separator)

@@ -89,7 +89,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
         "g/hph g/bhph": 1e-3 / 3600 / _HORSEPOWER_W,
         "g/PSh": 1e-3 / 3600 / _METRIC_HORSEPOWER_W,
     },
-    "GT": {"GT": 1},
+    "GT": {"GT t tons tonnes": 1},
     "V": {"V volt volts": 1, "mV": 1e-3},
 }
 

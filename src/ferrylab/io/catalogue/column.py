@@ -1,5 +1,6 @@
 """How a column and a kind of table are declared."""
 
+import math
 from dataclasses import dataclass
 
 
@@ -23,6 +24,10 @@ class Column:
     synonyms: tuple[tuple[str, str], ...] = ()
     filled: bool = False
     needs_unit: bool = False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        return -math.inf if self.low is None else self.low, math.inf if self.high is None else self.high
 
 
 @dataclass(frozen=True)
