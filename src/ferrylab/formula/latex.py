@@ -83,7 +83,7 @@ def _character(char: str) -> str:
     """LaTeX for one character. One that the standard fonts lack is shown by its code point."""
     if char in _ESCAPES or char.isascii():
         return _ESCAPES.get(char, char)
-    letter, *marks = unicodedata.normalize("NFD", char)
+    letter, *marks = list(unicodedata.normalize("NFD", char))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"(U+{ord(char):04X})"

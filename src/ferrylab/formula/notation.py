@@ -161,7 +161,8 @@ def wrapped(text: str, width: int) -> list[str]:
             breaks.append((token.start(), depth))
         else:
             depth += (token[0] == "(") - (token[0] == ")")
-    starts, candidates = [0], []
+    starts = [0]
+    candidates: list[tuple[int, int]] = []
     for position, depth in [*breaks, (len(text), 0)]:
         while candidates and position - starts[-1] > width:
             starts.append(max(candidates, key=lambda c: (c[0] - starts[-1] > width / 2, -c[1], c[0]))[0])

@@ -114,7 +114,7 @@ class GaussianProcessBaseline(FormulaRegressor):
         if len(rows.y) > self.max_rows:
             rows = rows.take(check_random_state(self.random_state).permutation(len(rows.y))[: self.max_rows])
         settings = _most_likely_settings(rows.x, rows.y)
-        self.lengths_, trend, noise = np.exp(settings[:-2]), *np.exp(settings[-2:])
+        self.lengths_, (trend, noise) = np.exp(settings[:-2]), np.exp(settings[-2:])
         self.centres_ = rows.x / self.lengths_
         self.weights_ = cho_solve((cholesky(_covariance(settings, rows.x)[0]), False), rows.y)
         self.slopes_ = trend * (self.weights_ @ rows.x)
