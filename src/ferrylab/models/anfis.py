@@ -16,7 +16,8 @@ from sklearn.utils._param_validation import Interval, StrOptions
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Expr, total
-from ferrylab.models import anfis_training, fuzzy_rules
+from ferrylab.models import fuzzy_rules
+from ferrylab.models.anfis_training import StepRule, backprop, hybrid
 from ferrylab.models.base import FormulaRegressor, chunks, sum_in_words, weighted_sum
 from ferrylab.models.consequents import Consequents
 from ferrylab.models.fuzzy_rules import FLOOR, Premises, shares
@@ -26,6 +27,7 @@ from ferrylab.models.rows import Rows, with_ones
 _LARGEST_AUTOMATIC_GRID = 64
 _MOST_COEFFICIENTS = 4096
 _SEARCH_ROWS = 4000
+_MARGIN = 0.25  # of the spacing of a grid, or else of the range: how far past the data the grades change
 _WORDS = {
     2: ("low", "high"),
     3: ("low", "medium", "high"),
@@ -35,23 +37,27 @@ _WORDS = {
 
 
 class FuzzySet(NamedTuple):
-    """One set of one input, in that input's units. ``span`` is the input's range in training."""
+    """One set of one input, in that input's units.
+
+    ``span`` is the input's range in training. Beyond ``limits``, the grade keeps its value at the limit.
+    """
 
     input: str
     label: str
     shape: str
     parameters: dict[str, float]
     span: tuple[float, float]
+    limits: tuple[float, float]
 
     def grade(self, values: ArrayLike) -> np.ndarray:
-        """Membership from 0 to 1. Beyond the span it keeps its value at the edge."""
-        return SHAPES[self.shape].grade(np.clip(values, *self.span), *self.parameters.values())
+        """Membership from 0 to 1."""
+        return SHAPES[self.shape].grade(np.clip(values, *self.limits), *self.parameters.values())
 
 
 class ANFISRegressor(FormulaRegressor):
     """First-order Sugeno rules, each a plane, blended by trained fuzzy sets.
 
-    Beyond an input's training range its sets keep their edge values, so the outermost rules carry on.
+    A little beyond an input's training range its grades stop changing, and the rules carry on as planes.
     Where no rule fires, the answer is the mean of all the rules, and ``predict`` warns.
 
     Parameters
@@ -136,22 +142,26 @@ class ANFISRegressor(FormulaRegressor):
 
     def fuzzy_sets(self, names: Sequence[str] | None = None) -> list[list[FuzzySet]]:
         """The sets of each varying input, in its own units."""
-        return self._fuzzy_sets(self._varying_of(self._names(names)))
+        return [self._sets_of(*item) for item in enumerate(self._varying_of(self._names(names)))]
 
     def _fit(self, rows: Rows) -> None:
-        sample = rows.sample(_SEARCH_ROWS, check_random_state(self.random_state))
-        learn = anfis_training.hybrid if self.learning == "hybrid" else anfis_training.backprop
+        first, step = self._first_premises(rows), StepRule(self.step_size)
+        solver = Consequents(rows.sample(_SEARCH_ROWS, check_random_state(self.random_state)))
         shrinkage = None if isinstance(self.shrinkage, str) else self.shrinkage
-        step = anfis_training.StepRule(self.step_size)
-        # Back-propagation has no last least-squares pass in which to take in the other rows.
-        solver = Consequents(sample if self.learning == "hybrid" else rows)
-        history = list(learn(self._first_premises(rows), solver, shrinkage, self.epochs, step))
+        if self.learning == "hybrid":
+            history = list(hybrid(first, solver, shrinkage, self.epochs, step))
+        else:
+            if shrinkage is None:
+                shrinkage = solver.cross_validate(shares(first.firing(solver.rows.x)))[0]
+            history = list(backprop(first, Consequents(rows), shrinkage, self.epochs, step))
         self.best_epoch_ = int(np.argmin([epoch.score for epoch in history]))
         premises, self.planes_, self.shrinkage_, *_ = history[self.best_epoch_]
-        if solver.rows is not rows:
+        if self.learning == "hybrid" and solver.rows is not rows:
             self.planes_ = Consequents(rows).solve(shares(premises.firing(rows.x)), self.shrinkage_)
         self.shape_, self.sets_, self.rules_ = self.membership, premises.sets, premises.rules
         self.spans_ = np.array([rows.x.min(axis=0), rows.x.max(axis=0)])
+        gaps = self.n_sets - 1 if self.partition_ == "grid" else 1
+        self.limits_ = self.spans_ + np.outer([-1, 1], _MARGIN * np.ptp(rows.x, axis=0) / gaps)
         self.loss_curve_ = [self.y_scale_**2 * epoch.loss for epoch in history]
 
     def _first_premises(self, rows: Rows) -> Premises:
@@ -164,14 +174,14 @@ class ANFISRegressor(FormulaRegressor):
             return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most, self.overlap)
         if count * (inputs + 1) > _MOST_COEFFICIENTS:
             raise InputError(
-                f"A grid of {self.n_sets} sets on each of {inputs} inputs has {count:,} rules with "
-                f"{count * (inputs + 1):,} coefficients, and the limit is {_MOST_COEFFICIENTS:,} coefficients. "
+                f"A grid of {self.n_sets} sets on each of {inputs} inputs has {count:,} rules and "
+                f"{count * (inputs + 1):,} coefficients, past the limit of {_MOST_COEFFICIENTS:,}. "
                 'Use partition="cluster" (subtractive clustering), or fewer sets or inputs.'
             )
         return fuzzy_rules.grid(shape, rows.x, self.n_sets, self.overlap)
 
     def _firing(self, x: np.ndarray) -> np.ndarray:
-        return Premises(SHAPES[self.shape_], self.sets_, self.rules_).firing(np.clip(x, *self.spans_))
+        return Premises(SHAPES[self.shape_], self.sets_, self.rules_).firing(np.clip(x, *self.limits_))
 
     def _predict(self, x: np.ndarray) -> np.ndarray:
         return np.einsum("rn,rn->n", shares(self._firing(x)), self.planes_ @ with_ones(x).T)
@@ -188,7 +198,7 @@ class ANFISRegressor(FormulaRegressor):
 
     def _grade_expressions(self, index: int, value: Any) -> list[Expr]:
         name = value.label.removesuffix("_scaled")
-        held = np.clip(value, *self.spans_[:, index]).named(f"{name}_in_range")
+        held = np.clip(value, *self.limits_[:, index]).named(f"{name}_in_range")
         return [
             SHAPES[self.shape_].grade(held, *parameters).named(f"{name}_{label.replace(' ', '_')}")
             for label, parameters in zip(self._labels(index), self.sets_[index].tolist(), strict=True)
@@ -201,29 +211,25 @@ class ANFISRegressor(FormulaRegressor):
         ranks = SHAPES[self.shape_].middle(self.sets_[index]).argsort().argsort()
         return [_WORDS[count][rank] if count in _WORDS else f"level {rank + 1}" for rank in ranks]
 
-    def _fuzzy_sets(self, names: list[str]) -> list[list[FuzzySet]]:
-        inputs = []
-        for index, (name, offset, scale) in enumerate(zip(names, self.x_offset_, self.x_scale_, strict=True)):
-            shape, (low, high) = SHAPES[self.shape_], (offset + scale * self.spans_[:, index]).tolist()
-            sets = shape.in_units(self.sets_[index], offset, scale).tolist()
-            inputs.append(
-                [
-                    FuzzySet(
-                        name, label, self.shape_, dict(zip(shape.parameters, row, strict=True)), (low, high)
-                    )
-                    for label, row in zip(self._labels(index), sets, strict=True)
-                ]
-            )
-        return inputs
+    def _sets_of(self, index: int, name: str) -> list[FuzzySet]:
+        shape, offset, scale = SHAPES[self.shape_], self.x_offset_[index], self.x_scale_[index]
+        span, limits = (
+            tuple((offset + scale * ends[:, index]).tolist()) for ends in (self.spans_, self.limits_)
+        )
+        sets = shape.in_units(self.sets_[index], offset, scale).tolist()
+        return [
+            FuzzySet(name, label, self.shape_, dict(zip(shape.parameters, row, strict=True)), span, limits)
+            for label, row in zip(self._labels(index), sets, strict=True)
+        ]
 
     def _describe(self, names: list[str], target: str) -> str:
-        inputs = self._fuzzy_sets(names)
+        inputs = [self._sets_of(*item) for item in enumerate(names)]
         lines = [
             f"{len(self.rules_)} fuzzy rules on {self.shape_} sets. A rule fires with the product of its grades,",
             "and the answer is the mean of the rules, weighted by their firing.",
         ]
         for sets in inputs:
-            low, high = sets[0].span
+            low, high = sets[0].limits
             lines += ["", f"{sets[0].input}, graded from {low:.6g} to {high:.6g} and as at the edge beyond:"]
             for item in sets:
                 values = ", ".join(f"{name} {value:.6g}" for name, value in item.parameters.items())

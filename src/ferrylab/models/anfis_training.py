@@ -70,13 +70,10 @@ def hybrid(
 
 
 def backprop(
-    premises: Premises, solver: Consequents, shrinkage: float | None, epochs: int, step: StepRule
+    premises: Premises, solver: Consequents, shrinkage: float, epochs: int, step: StepRule
 ) -> Iterator[Epoch]:
     """Each epoch moves sets and planes together down the gradient. Every rule starts at the common plane."""
-    share = shares(premises.firing(solver.rows.x))
-    if shrinkage is None:
-        shrinkage = solver.cross_validate(share)[0]
-    planes = np.tile(solver.common_plane(), (len(share), 1))
+    planes = np.tile(solver.common_plane(), (len(premises.rules), 1))
     for _ in range(epochs + 1):
         firing = premises.firing(solver.rows.x)
         loss, objective, by_sets, by_planes = gradients(premises, planes, shrinkage, solver, firing)

@@ -15,7 +15,8 @@ from scipy.linalg import cho_factor, cho_solve
 from ferrylab.models.base import chunks
 from ferrylab.models.rows import Rows, with_ones
 
-_SHRINKAGES = 10.0 ** np.arange(3, -6.1, -0.5)
+_SHRINKAGES = 10.0 ** np.arange(3, -8.1, -0.5)
+_AS_GOOD = 1.01  # times the least error: the greatest such shrinkage wins
 _LEAST_SHRINKAGE = 1e-11  # for each row: keeps the equations solvable in double precision
 
 
@@ -52,14 +53,14 @@ class Consequents:
         strengths, directions = self._spectrum(shares)
         kept = strengths / (strengths + candidates[:, None])
         # Just under 1, so that a group which alone fixes a slope does not divide by zero.
-        kept = np.hstack([np.full((len(kept), self.basis.shape[1]), 1 - 1e-9), kept])
+        kept = np.hstack([np.full((len(kept), self.basis.shape[1]), 1 - 1e-12), kept])
         directions = np.hstack([self.basis, directions])
         misses = self.left - (kept * (self.left @ directions)) @ directions.T
         errors = sum(
             _left_out_squares(directions[members], kept, misses[:, members])
             for members in _members_by_size(self.rows.groups)
         ) / (self.roots @ self.roots)
-        best = int(np.argmin(errors))
+        best = int(np.argmax(errors <= _AS_GOOD * errors.min()))
         return float(candidates[best]), float(errors[best])
 
     def _is_wide(self, shares: np.ndarray) -> bool:

@@ -39,7 +39,7 @@ class LMNetworkRegressor(FormulaRegressor):
     Parameters
     ----------
     hidden_layer_sizes : units in each hidden layer. ``"auto"`` is one layer of 3 to 10 units, with about
-        two groups of rows for each weight.
+        four groups of rows for each weight.
     activation : ``"tanh"`` or ``"sigmoid"``, in the hidden layers.
     output_activation : ``"linear"`` or ``"sigmoid"``. A sigmoid output has inputs and target scaled to
         0.05-0.95, and cannot answer more than 5.6 % of the target's range beyond it.
@@ -141,7 +141,7 @@ class LMNetworkRegressor(FormulaRegressor):
 
     def _hidden(self, rows: Rows) -> list[int]:
         if isinstance(self.hidden_layer_sizes, str):
-            return [int(np.clip((rows.groups.max() + 1) // (2 * (rows.x.shape[1] + 2)), 3, 10))]
+            return [int(np.clip((rows.groups.max() + 1) // (4 * (rows.x.shape[1] + 2)), 3, 10))]
         sizes = np.atleast_1d(self.hidden_layer_sizes)
         if sizes.ndim > 1 or sizes.dtype.kind != "i" or (sizes < 1).any():
             raise InputError(

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import fdtrc, stdtr
 from sklearn.utils._param_validation import Interval, Options
+from sklearn.utils.validation import check_is_fitted
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Expr
@@ -63,9 +64,9 @@ class StepwiseRegressor(FormulaRegressor):
 
     @property
     def coef_(self) -> np.ndarray:
-        offered = _terms(self.n_features_in_, self.degree)
+        kept, offered = self._kept(), _terms(self.n_features_in_, self.degree)
         coefficients = np.zeros(len(offered))
-        for term, value in zip(self._kept(), self._in_data_units()[0][1:], strict=True):
+        for term, value in zip(kept, self._in_data_units()[0][1:], strict=True):
             coefficients[offered.index(tuple(self.varying_[list(term)]))] = value
         return coefficients
 
@@ -124,7 +125,8 @@ class StepwiseRegressor(FormulaRegressor):
         )
 
     def _kept(self) -> list[tuple[int, ...]]:
-        return self.terms_ if self._varying_of(range(self.n_features_in_)) else []
+        check_is_fitted(self)
+        return self.terms_ if self.varying_.size else []
 
     def _statistics(self, names: list[str]) -> pd.DataFrame:
         values, errors = self._in_data_units()
