@@ -68,10 +68,9 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
     if not is_long:
         table.frame = _stacked(table, header_units.get(rao.PITCH.name))
     elif unit := header_units.get("amplitude"):
-        is_open = table.frame["amplitude_unit"].isna() & (
-            (table.frame["motion"] == "heave") | (units.factor(unit, "") is None)
-        )
-        table.frame.loc[is_open, "amplitude_unit"] = unit
+        # A pure number in the header can only speak for heave.
+        meant = (table.frame["motion"] == "heave") | (units.factor(unit, "") is None)
+        table.frame.loc[meant, "amplitude_unit"] = unit
     _convert_amplitudes(table)
     _convert_phases(table.frame)
     rest = table.frame.drop(columns=[*_LONG, "speed_kn"])
@@ -84,7 +83,13 @@ def _read_as_written(sheet: Sheet, options: ReadOptions) -> tuple[Table, dict[st
     amplitudes = [matches[name] for name in ("amplitude", rao.PITCH.name) if name in matches]
     as_written = {match.header: match.column.unit or "-" for match in amplitudes}
     table = sheet_to_table(sheet, rao.KIND, options.model_copy(update={"units": options.units | as_written}))
-    return table, {match.column.name: match.unit for match in amplitudes if match.unit}
+    remarks = {m.column.name: sheet.units.get(m.header, "") for m in amplitudes}
+    ratios = {name: unit for name, unit in remarks.items() if _plain(unit) in _PER_SLOPE | _PER_LENGTH}
+    return table, ratios | {match.column.name: match.unit for match in amplitudes if match.unit}
+
+
+def _plain(unit: str) -> str:
+    return key(unit).removeprefix("per")
 
 
 def _with_every_column(frame: pd.DataFrame) -> pd.DataFrame:
@@ -130,9 +135,7 @@ def _stacked(table: Table, header_unit: str | None) -> pd.DataFrame:
     shared = frame.drop(columns=[*_WIDE, "heave_phase_deg", "pitch_phase_deg"], errors="ignore")
     for name, (motion, unit) in _WIDE.items():
         if name in frame:
-            declared = unit or (
-                frame["amplitude_unit"].fillna(header_unit) if header_unit else frame["amplitude_unit"]
-            )
+            declared = unit or header_unit or frame["amplitude_unit"]
             phase = frame.get(f"{motion}_phase_deg", frame["phase_deg"])
             parts.append(
                 shared.assign(motion=motion, amplitude=frame[name], amplitude_unit=declared, phase_deg=phase)
@@ -169,7 +172,7 @@ def _convert_amplitudes(table: Table) -> None:
 
 def _pitch_factor(table: Table, unit: str, rows: pd.Series) -> pd.Series | float | None:
     """What turns pitch in ``unit`` into rad/m. None if it is no unit of pitch."""
-    frame, plain = table.frame, key(unit).removeprefix("per")
+    frame, plain = table.frame, _plain(unit)
     if plain in _PER_SLOPE:
         _demand(table, rows, "speed_m_s", "pitch per wave slope")
         met, speed = (frame[name].clip(lower=0) for name in ("encounter_frequency_rad_s", "speed_m_s"))
@@ -191,7 +194,7 @@ def _convert_phases(frame: pd.DataFrame) -> None:
 
 
 def _demand(table: Table, rows: pd.Series, column: str, purpose: str) -> None:
-    """Refuse the file if ``rows`` need a column that it lacks. Set them aside if only their cells are empty."""
+    """Refuse a file that lacks a column which ``rows`` need. If only their cells are empty, report them."""
     frame = table.frame
     if not (lacking := rows & frame[column].isna()).any():
         return

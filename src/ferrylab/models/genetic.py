@@ -65,7 +65,7 @@ def _evolve(
     bounds = np.array([_genes(0.3 * lowest, 0.005, 0.3 * lowest), _genes(6, 4, 6)])
     likely = np.array([_genes(0.7 * lowest, 0.05, 0.3 * lowest), _genes(1.5, 1, 5)])
     batch = _batch(curve, training, orders, soft_floor=_genes(0.8 * lowest, 0.2, 0.8 * lowest))
-    genes = rng.uniform(*likely, (len(batch.orders), search.population, MOST_POLES))
+    genes = rng.uniform(likely[0], likely[1], (len(batch.orders), search.population, MOST_POLES))
     fits, scatter = np.arange(len(genes)), 0.005 * _mean_square(curve, training)
     for _ in range(search.epochs):
         batch = _with_priors(batch, curve, training, scatter * search.guided)

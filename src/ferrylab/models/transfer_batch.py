@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -95,8 +95,8 @@ class Batch:
         """One fit's numerator and denominator, highest power first."""
         m, n = self.orders[row]
         square, linear, single = (part[row, 0] for part in self._coefficients(genes[:, None]))
-        factors = [[single[0], 1.0], *([a, b, 1.0] for a, b in zip(square, linear, strict=True))]
-        denominator = np.asarray(reduce(np.convolve, factors))
+        factors: list[Any] = [[single[0], 1.0], *([a, b, 1.0] for a, b in zip(square, linear, strict=True))]
+        denominator = reduce(np.convolve, factors)
         return np.append(solution.numerator[row, :m][::-1], self.static_gain), denominator[-n - 1 :]
 
     def _shortfall(self, genes: np.ndarray) -> np.ndarray:

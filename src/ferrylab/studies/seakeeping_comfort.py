@@ -101,7 +101,7 @@ def assess_comfort(
     speed_m_s: float,
     sea_states: Iterable[int | SeaState] = (4, 5, 6),
 ) -> Comfort:
-    """Comfort of a ship like the tank model ``hull`` in transfer_functions.json, at the nearest tested speed."""
+    """Comfort of a ship like the model ``hull`` in transfer_functions.json, at the nearest tested speed."""
     froude = speed_m_s / np.sqrt(GRAVITY_M_S2 * lpp_m)
     models = {ship.condition: ship for ship in ships_of(load_responses(path)) if ship.heave is not None}
     tested = nearest_speed(of_hull(list(models), hull, str(path)), froude)
@@ -162,7 +162,7 @@ def speed_warnings(tested: Condition, froude_length: float, lpp_m: float) -> lis
 def sea_state(given: int | SeaState) -> tuple[int | str, SeaState]:
     """A sea's label and spectrum, from its STANAG number or as it is."""
     if isinstance(given, SeaState):
-        return f"{given.significant_height_m:g} m, {given.peak_period_s:g} s", given
+        return f"{given.significant_height_m:g} m at {given.peak_period_s:g} s", given
     if given not in SEA_STATES:
         raise InputError(
             f"There is no sea state {given}: choose from {min(SEA_STATES)} to {max(SEA_STATES)}."
@@ -175,7 +175,7 @@ def comfort_of(ship: Ship, sea_states: Iterable[int | SeaState] = (4, 5, 6), hou
     rows = [row for given in sea_states for row in _along_the_ship(ship, *sea_state(given), 3600 * hours)]
     table = pd.DataFrame(rows)
     assumptions = [*ASSUMPTIONS, f"Sickness incidence is for 2 h, and the dose for {hours:g} h."]
-    warnings = [*_energy_warnings(table), *_data_warnings(ship)]
+    warnings = [*_energy_warnings(table), *_severity_warnings(table), *_data_warnings(ship)]
     return Comfort(table, ship.condition.froude_length, bool(table["in_domain"].all()), assumptions, warnings)
 
 
@@ -196,7 +196,11 @@ def comfort_of_each(
         pd.DataFrame(label, one.table.index).join(one.table) for label, one in zip(labels, each, strict=True)
     ]
     table = pd.concat(parts, ignore_index=True)
-    warnings = [*_energy_warnings(table), *(warning for ship in ships for warning in _data_warnings(ship))]
+    warnings = [
+        *_energy_warnings(table),
+        *_severity_warnings(table),
+        *(warning for ship in ships for warning in _data_warnings(ship)),
+    ]
     return Comfort(table, None, all(one.in_domain for one in each), each[0].assumptions, warnings)
 
 
@@ -228,16 +232,25 @@ def _energy_warnings(table: pd.DataFrame) -> list[str]:
     poor = table[(table["wave_energy_outside_pct"] > MOST_OUTSIDE_PCT) | ~table["in_domain"]]
     if poor.empty:
         return []
-    worst = poor.groupby("sea_state", sort=False)[
-        ["wave_energy_outside_pct", "acceleration_outside_pct"]
-    ].max()
+    seas = table[table["sea_state"].isin(poor["sea_state"])].groupby("sea_state", sort=False)
+    worst = seas[["wave_energy_outside_pct", "acceleration_outside_pct"]].max()
     shares = "; ".join(
-        f"sea {label}: {wave:.0f} %, {motion:.0f} %" for label, wave, motion in worst.itertuples()
+        f"{wave:.0f} % ({motion:.0f} %) in sea {label}" for label, wave, motion in worst.itertuples()
     )
     return [
-        f"More than {MOST_OUTSIDE_PCT} % of the wave energy, or of the acceleration's variance, lies "
-        "outside the measured frequencies, where the response is extrapolated (at most, in that order, "
-        f"{shares}). Test over a wider range of wavelengths."
+        "Much of the sea lies outside the measured frequencies, where the response is extrapolated. Of the "
+        f"wave energy (and of the acceleration's variance) that is up to {shares}, against a limit of "
+        f"{MOST_OUTSIDE_PCT} %. Test over a wider range of wavelengths."
+    ]
+
+
+def _severity_warnings(table: pd.DataFrame) -> list[str]:
+    worst, limit = table["rms_acceleration_m_s2"].max(), GRAVITY_M_S2 / 3
+    if worst <= limit:
+        return []
+    return [
+        f"RMS acceleration reaches {worst:.2g} m/s². Above {limit:.2g} m/s² its peaks pass gravity and "
+        "linear theory fails: read such values as a call to slow down."
     ]
 
 

@@ -155,7 +155,7 @@ def _completed(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _hull_names(frame: pd.DataFrame) -> pd.Series:
-    """A table without hull names takes its file's, but single runs belong together. Lengths tell namesakes apart."""
+    """Without a name a table takes its file's, but single runs go together. Lengths part namesakes."""
     runs = frame.groupby(SOURCE_FILE)["encounter_frequency_rad_s"].transform("nunique")
     stems = frame[SOURCE_FILE].map(lambda file: PurePosixPath(file).stem).where(runs > 1, "unnamed hull")
     names = frame["hull"].fillna(stems).astype("str").str.strip()

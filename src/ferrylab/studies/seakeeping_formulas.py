@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ferrylab.formula import Formula, Input, column, is_text, total
+from ferrylab.formula import Formula, Input, as_expr, column, is_text, total
 from ferrylab.models.conformal import Interval
 from ferrylab.models.domain import Domain, Limit
 from ferrylab.models.predictor import Predictor
@@ -97,7 +97,9 @@ class _Choice(NamedTuple):
             tested = total(is_hull[hull] * (length or 0) for hull, length in lengths.items()).named(
                 "tested_length_m"
             )
-            ratio = np.where(column("lpp_m") * tested > 0, column("lpp_m") / tested, 1).named("length_ratio")  # type: ignore[attr-defined]
+            ratio = as_expr(np.where(column("lpp_m") * tested > 0, column("lpp_m") / tested, 1)).named(
+                "length_ratio"
+            )
         return cls(curves, speed, flags, ratio, _inputs(curves[0], speed))
 
     def pick(self, values: Sequence[Any]) -> Any:
@@ -159,7 +161,7 @@ def _domain(choice: _Choice, known: Any, frequency: Any) -> Domain:
     }
     if choice.speed is not None:
         tested = choice.pick([_speed(fitted, choice.speed) for fitted in choice.curves])
-        reason = f"{choice.speed} is more than {100 * _SPEED_TOLERANCE:g} % from the tested one that stands in for it"
+        reason = f"{choice.speed} is more than {100 * _SPEED_TOLERANCE:g} % from the nearest tested one"
         faults[reason] = known * (abs(column(choice.speed) - tested) > _SPEED_TOLERANCE * tested + 0.003)
     return Domain(
         tuple(

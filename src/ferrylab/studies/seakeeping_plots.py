@@ -41,7 +41,7 @@ def plot_bode(title: str, panels: Sequence[Panel], pitch_unit: str = "rad/m") ->
 def _draw_bode(above: Any, below: Any, curve: Curve, functions: Mapping[str, TransferFunction]) -> None:
     measured = curve.frequency_rad_s
     frequency = np.linspace(1e-3, 1.03, 400) * measured[-1]
-    phases = []
+    phases: list[np.ndarray] = []
     for (name, function), colour, line in zip(functions.items(), COLOURS, _LINES, strict=False):
         phase = np.degrees(np.unwrap(np.angle(function(frequency))))
         if phases:  # on the same turn as the first function, where the data begin

@@ -1,6 +1,7 @@
 """The paper's printed functions as references: a fast ferry's responses beside the user's hull."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,9 @@ from ferrylab.studies.seakeeping_plots import Panel, plot_bode
 _INTRODUCTION = (
     "De Andrés Toro and others print these functions for a 110 m fast monohull at 30 kn (Fr "
     f"{PRINTED_FROUDE_LENGTH:.2f}). Each is scaled to the tested hull that is nearest in Froude number. Its "
-    "fit_error shows how two ships differ, and says nothing against the paper. The paper gives no unit for "
-    "pitch; deg/m is taken, since pitch then follows the wave slope."
+    "fit_error shows how two ships differ, and says nothing against the paper. It is of amplitudes alone, "
+    "since the paper does not say where its wave was measured. Nor does it give a unit for pitch: deg/m is "
+    "taken, with which pitch follows the wave slope."
 )
 
 
@@ -58,5 +60,6 @@ def _score(run: ModelRun, fitted: Fitted) -> Panel:
     function = printed_at_length(curve.motion, fitted.response.condition.lpp_m or 0)
     predicted = function(curve.frequency_rad_s)
     run.params["curve"] = fitted.response.name
-    run.metrics |= {"fit_error": curve.relative_error(predicted), "j": curve.j(predicted)}
+    amplitudes = replace(curve, phase_deg=np.full(len(predicted), np.nan))
+    run.metrics |= {"fit_error": amplitudes.relative_error(predicted), "j": amplitudes.j(predicted)}
     return curve, {"fitted": fitted.fit.function, "the paper's ferry": function}

@@ -15,6 +15,7 @@ from ferrylab.studies.seakeeping_comfort import MOST_OUTSIDE_PCT, POSITIONS, Shi
 
 _UNITS = {"wave": "m", "heave": "m", "pitch": "rad"}
 _SAMPLES_A_PERIOD = 20  # of the shortest wave that matters
+_MOST_SAMPLES = 2_000_000
 _EDGE_PERIODS = 2  # of the longest measured wave, left out at each end of a record
 
 
@@ -23,6 +24,11 @@ def simulate_sea(ship: Ship, sea: int | SeaState, duration_s: float = 1800, seed
     spectrum = sea_state(sea)[1]
     peak = encounter_frequency(2 * np.pi / spectrum.peak_period_s, ship.speed_m_s)
     step_s = 2 * np.pi / max(ship.band_rad_s[1], peak) / _SAMPLES_A_PERIOD
+    if duration_s > _MOST_SAMPLES * step_s:
+        raise InputError(
+            f"{duration_s:g} s of a sea with a period of {spectrum.peak_period_s:g} s would take more than "
+            f"{_MOST_SAMPLES} samples. Check the period and the ship's length."
+        )
     wave = seaway.irregular_wave(spectrum, ship.speed_m_s, max(round(duration_s / step_s), 2), step_s, seed)
     return _motions(ship, wave, step_s)
 
