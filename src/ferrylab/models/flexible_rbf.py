@@ -73,10 +73,11 @@ class FlexibleRBFRegressor(RadialNetwork):
         trainer = (
             SwarmTrainer(rows, self.n_particles, random) if self.trainer == "pso" else GradientTrainer(rows)
         )
-        iterations = max(1, self.max_iter // (_ROUNDS + 2))
+        iterations = max(1, self.max_iter // (_ROUNDS + 2))  # two shares are left for the release
         rounds = min(_ROUNDS, self.max_iter)
         layer = _best_round(layer, trainer, rounds, iterations, limit)
-        return trainer.release(layer, self.max_iter - rounds * iterations), trainer.errors
+        layer = trainer.release(layer, self.max_iter - rounds * iterations)
+        return trainer.unless_needless(layer), trainer.errors
 
 
 def _best_round(layer: Layer, trainer: Trainer, rounds: int, iterations: int, limit: int) -> Layer:
@@ -115,15 +116,14 @@ def _split(layer: Layer, rows: Rows, limit: int) -> Layer:
 def _prune(layer: Layer, rows: Rows, most: int) -> Layer:
     """Drop up to ``most`` of the neurons that tell least about the target, if they are not missed."""
     links, standing = _link_strengths(layer, rows), cost(layer, rows)
-    alive = list(range(len(links)))
+    kept = np.ones(len(links), dtype=bool)
     for neuron in np.argsort(links, kind="stable"):
-        if links[neuron] >= _WEAK_LINK or len(links) - len(alive) == most:
+        if links[neuron] >= _WEAK_LINK or np.sum(~kept) == most:
             break
-        smaller = layer.without(alive.index(neuron))
-        if (trial := cost(smaller, rows)) < standing + _PRUNE_COST:
-            layer, standing = smaller, trial
-            alive.remove(neuron)
-    return layer
+        fewer = kept & (np.arange(len(links)) != neuron)
+        if (trial := cost(layer.only(fewer), rows)) < standing + _PRUNE_COST:
+            kept, standing = fewer, trial
+    return layer.only(kept)
 
 
 def _link_strengths(layer: Layer, rows: Rows) -> np.ndarray:
@@ -131,12 +131,10 @@ def _link_strengths(layer: Layer, rows: Rows) -> np.ndarray:
     output, first = Output(layer, rows), rows.x.shape[1] + 1
     own_parts = (output.inverse @ output.features / np.diag(output.inverse)[:, None])[first:]
     unexplained = output.residuals + output.weights[first:, None] * own_parts
-    return np.array(
-        [normalised_mutual_information(*pair) for pair in zip(own_parts, unexplained, strict=True)]
-    )
+    return np.array([_mutual_information(*pair) for pair in zip(own_parts, unexplained, strict=True)])
 
 
-def normalised_mutual_information(x: np.ndarray, y: np.ndarray) -> float:
+def _mutual_information(x: np.ndarray, y: np.ndarray) -> float:
     """Eq. 5 and 6: (H(Y) − H(Y|X))/min(H(X), H(Y)), from 0 to 1, counted in bins of equal frequency."""
     bins = max(2, round(len(x) ** (1 / 3)))
     across, up = (np.searchsorted(np.sort(values), values) * bins // len(x) for values in (x, y))

@@ -48,10 +48,13 @@ class RadialNetwork(FormulaRegressor):
     def _describe(self, names: list[str], target: str) -> str:
         slopes = self.slopes_ * self.y_scale_ / self.x_scale_
         constant = self.y_offset_ + self.y_scale_ * self.intercept_ - slopes @ self.x_offset_
+        trend = f"{target} = {sum_in_words(constant, slopes, names)}"
+        if not self.weights_.size:
+            return f"{trend}\nNeurons explained no more than chance, so the network keeps its linear trend alone."
         centres = self.x_offset_ + self.x_scale_ * self.centres_
         lines = [
             f"Radial basis network of {len(self.weights_)} Gaussian neurons, in the units of the table.",
-            f"{target} = {sum_in_words(constant, slopes, names)}",
+            trend,
             "  + the sum over the neurons of weight * exp(-(distance / width)^2)",
             "A distance runs from the neuron's centre, and counts each input in its own length:",
             f"  {_listed(names, self.lengths_ * self.x_scale_)}",
@@ -71,6 +74,7 @@ class RBFRegressor(RadialNetwork):
 
     Centres start at k-means clusters. Gradient descent then trains a length for each input and, where
     the data can bear it, each neuron's centre and width. Output weights come from ridge regression.
+    If the neurons explain no more than chance, the trend alone is kept.
 
     Parameters
     ----------
@@ -102,7 +106,8 @@ class RBFRegressor(RadialNetwork):
         neurons = self.n_neurons or round(np.sqrt(len(rows.y)))
         trainer, tuning = GradientTrainer(rows), max(1, self.max_iter // 5)
         layer = trainer.tune(Layer.clustered(rows.x, neurons, random), tuning)
-        return trainer.release(layer, self.max_iter - tuning), trainer.errors
+        layer = trainer.release(layer, self.max_iter - tuning)
+        return trainer.unless_needless(layer), trainer.errors
 
 
 def _output_weights(layer: Layer, rows: Rows) -> np.ndarray:

@@ -70,8 +70,7 @@ class Layer:
         more_centres, more_anchors = np.vstack([self.centres, centres]), np.vstack([self.anchors, centres])
         return Layer(self.lengths, self.ridges, np.r_[self.widths, widths], more_centres, more_anchors)
 
-    def without(self, neuron: int) -> Layer:
-        kept = np.arange(len(self.widths)) != neuron
+    def only(self, kept: np.ndarray | slice) -> Layer:
         return Layer(self.lengths, self.ridges, self.widths[kept], self.centres[kept], self.anchors[kept])
 
     def exponents(self, x: np.ndarray) -> np.ndarray:

@@ -27,16 +27,24 @@ class Trainer(ABC):
 
     def release(self, layer: Layer, iterations: int) -> Layer:
         """Train each neuron's own parameters too, and keep them if they gain more than noise would give."""
-        if not iterations:
-            return layer
         count, done = self._released_count(layer), len(self.errors)
-        released = self._search(layer, count, iterations)
-        # On noise alone a free parameter gains half a nat, and more when rows are few.
         freed = count - layer.shared_count
-        if cost(layer, self.rows) - cost(released, self.rows) > 0.5 * freed * (1 + freed / len(self.rows.y)):
+        if not iterations or freed >= len(self.rows.y):
+            return layer
+        released = self._search(layer, count, iterations)
+        if _beats_chance(released, layer, freed, self.rows):
             return released
         del self.errors[done:]
         return layer
+
+    def unless_needless(self, layer: Layer) -> Layer:
+        """The layer, or the linear trend alone if the neurons explain no more than noise would let them."""
+        plain = GradientTrainer(self.rows)
+        trend = plain.tune(layer.only(slice(0)), iterations=20)
+        if _beats_chance(layer, trend, len(layer.lengths) + len(layer.widths), self.rows):
+            return layer
+        self.errors = plain.errors[-len(self.errors) :]
+        return trend
 
     @abstractmethod
     def _released_count(self, layer: Layer) -> int: ...
@@ -44,6 +52,11 @@ class Trainer(ABC):
     @abstractmethod
     def _search(self, layer: Layer, count: int, iterations: int) -> Layer:
         """The layer with its first ``count`` parameters trained."""
+
+
+def _beats_chance(richer: Layer, plainer: Layer, freed: int, rows: Rows) -> bool:
+    """On noise alone each of ``freed`` parameters gains half a nat, and more when rows are few."""
+    return bool(cost(plainer, rows) - cost(richer, rows) > 0.5 * freed * (1 + freed / len(rows.y)))
 
 
 class GradientTrainer(Trainer):

@@ -28,6 +28,7 @@ def swarm_search(
 ) -> np.ndarray:
     """Minimise ``costs``, which takes all particles at once, from ``positions`` (particles by variables).
 
+    The swarm gathers quickly, so ``positions`` should straddle the region where the minimum may lie.
     ``bounds`` holds each variable's least and greatest value. Returns the best position found so far
     after each iteration, so the answer is the last row.
     """
