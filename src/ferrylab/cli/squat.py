@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> None:
         note(f"note: assumed {assumption}.")
     if supercritical := answers.source_row[answers.note.str.contains("critical speed")].unique().tolist():
         note(
-            f"warning: {len(supercritical)} case(s) at or past a critical speed, first in row {supercritical[0]}."
+            f"warning: {len(supercritical)} case(s) at or past a critical speed, first in row "
+            f"{supercritical[0]}."
         )
     emit(answers, args.format, [name for name in _BRIEF if name in answers])

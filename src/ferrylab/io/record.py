@@ -64,8 +64,8 @@ def _check_shape(sheet: Sheet) -> None:
     last_row = int(sheet.rows[-1])
     if (last_cells[-1] and not last_cells[:-1].any()) or any(p.row == last_row for p in sheet.row_problems):
         raise InputError(
-            f"{sheet.file}, row {last_row}: the file is truncated: its last line is incomplete. Copy it again, "
-            "or delete that line if the run was over."
+            f"{sheet.file}, row {last_row}: the file is truncated: its last line is incomplete. Copy it "
+            "again, or delete that line if the run was over."
         )
     if sheet.problems:
         more = f" and so do {len(sheet.problems) - 1} more" * (len(sheet.problems) > 1)
@@ -110,14 +110,15 @@ def _clock(sheet: Sheet, clocks: list[_Column], meanings: dict[str, ColumnMeanin
     usable = [clock for clock in clocks if sheet.is_numeric(clock.header)]
     if not usable:
         raise InputError(
-            f"{sheet.file}: it has no column of time as numbers. Its columns are {', '.join(sheet.headers[:40])}. "
-            "Name it with --meaning COLUMN=time (meanings under record in params.yaml)."
+            f"{sheet.file}: it has no column of time as numbers. Its columns are "
+            f"{', '.join(sheet.headers[:40])}. Name it with --meaning COLUMN=time (meanings under record in "
+            "params.yaml)."
         )
     return max(usable, key=lambda clock: clock.header in meanings)
 
 
 def _with_one_speed(channels: list[_Column], meanings: dict[str, ColumnMeaning]) -> list[_Column]:
-    """The carriage's speed is the one that the user names, else the first by name, else the only one by unit."""
+    """The carriage's speed is the one set, else the first by its name, else the only one in m/s."""
     named = [channel for channel in channels if channel.meaning == "speed"]
     by_unit = [channel for channel in channels if channel.unit == "m/s" and channel.header not in meanings]
     speed = max(named or by_unit[: len(by_unit) == 1], key=lambda c: c.header in meanings, default=None)
@@ -144,24 +145,25 @@ def _check_time(
 ) -> list[str]:
     if np.isnan(time_s).any():
         raise InputError(
-            f"{file}, row {rows[np.argmax(np.isnan(time_s))]}: the time is missing. Fill it in or delete the row."
+            f"{file}, row {rows[np.argmax(np.isnan(time_s))]}: the time is missing. Fill it in or delete "
+            "the row."
         )
     steps = np.diff(time_s)
     if (steps <= 0).any():
         at = int(np.argmax(steps <= 0))
         fault = "runs backwards" if steps[at] < 0 else "stands still"
         raise InputError(
-            f"{file}, row {rows[at + 1]}: time {fault}, from {time_s[at]:.10g} to {time_s[at + 1]:.10g} s. Keep one "
-            "run a file, with its rows in order and enough decimals in the time."
+            f"{file}, row {rows[at + 1]}: time {fault}, from {time_s[at]:.10g} to {time_s[at + 1]:.10g} s. "
+            "Keep one run a file, with its rows in order and enough decimals in the time."
         )
     usual = float(np.median(steps[:: max(1, len(steps) // 100_000)]))
     gaps = np.flatnonzero(steps > (_LONGEST_DROPOUT + 1.5) * usual)
     for at in gaps:
         if window_s is None or (time_s[at] < window_s[1] and time_s[at + 1] > window_s[0]):
             raise InputError(
-                f"{file}, row {rows[at + 1]}: there is a gap in time from {time_s[at]:.10g} to {time_s[at + 1]:.10g} s, "
-                f"where samples are {usual:.3g} s apart. Repeat the run, or set a window clear of the gap with "
-                "--window START END (window_s under record in params.yaml)."
+                f"{file}, row {rows[at + 1]}: there is a gap in time from {time_s[at]:.10g} to "
+                f"{time_s[at + 1]:.10g} s, where samples are {usual:.3g} s apart. Repeat the run, or set a "
+                "window clear of the gap with --window START END (window_s under record in params.yaml)."
             )
     notes = [f"the gap in time at {time_s[at]:.10g} s lies outside the window." for at in gaps[:_MOST_FAULTS]]
     dropouts = int(np.count_nonzero(steps > 1.75 * usual)) - len(gaps)

@@ -23,6 +23,7 @@ Meaning = Literal[
 ]
 SINKAGES = ("sinkage", "sinkage_fore", "sinkage_aft")
 VERTICAL = ("heave", *SINKAGES)
+STANDSTILL_M_S = 0.01
 
 _LONGEST_BLOCK_S = 0.5
 _FEWEST_BLOCKS = 200

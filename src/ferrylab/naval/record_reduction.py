@@ -13,8 +13,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ferrylab.errors import InputError
-from ferrylab.naval.record import VERTICAL, Blocks, Channel, Record
-from ferrylab.naval.record_faults import with_faults_marked
+from ferrylab.naval.record import Blocks, Channel, Record
+from ferrylab.naval.record_faults import fault_warnings, run_warnings, with_faults_marked
 from ferrylab.naval.record_reference import Waves, find_waves
 from ferrylab.naval.record_waves import (
     FEWEST_CYCLES,
@@ -24,7 +24,6 @@ from ferrylab.naval.record_waves import (
     whole_cycles,
 )
 from ferrylab.naval.record_window import (
-    STANDSTILL_M_S,
     find_calm_window,
     find_constant_speed,
     find_rest,
@@ -33,7 +32,6 @@ from ferrylab.naval.record_window import (
 
 _BATCHES = 8
 _FEWEST_SAMPLES = 2 * _BATCHES
-_DRIFT_LIMIT = 0.05
 _COLUMNS = [
     *("channel", "unit", "meaning", "mean", "mean_uncertainty", "std", "zero", "amplitude"),
     *("amplitude_uncertainty", "period_s", "phase_deg", "phase_uncertainty_deg", "reference"),
@@ -59,7 +57,8 @@ class Reduction:
         zero = "zeroed on {:.4g} to {:.4g} s".format(*limits(self.rest)) if self.rest else "not zeroed"
         water = "no regular waves"
         if self.waves:
-            water = f"regular waves of {1 / self.waves.frequency_hz:.4g} s, phases against {self.waves.reference.name}"
+            period, reference = 1 / self.waves.frequency_hz, self.waves.reference.name
+            water = f"regular waves of {period:.4g} s, phases against {reference}"
         return "{}: window {:.4g} to {:.4g} s; {}; {}.".format(
             self.record.name, *limits(self.window), zero, water
         )
@@ -86,7 +85,12 @@ def reduce_record(
     rest = rest if zero else None
     rows = [_row(record, channel, rest, window, waves) for channel in record.channels]
     table = pd.DataFrame(rows).reindex(columns=_COLUMNS)
-    warnings += _fault_warnings(record, table) + _run_warnings(record, rest, window, waves, zero)
+    if (table.problem != "").all():
+        raise InputError(f"{record.name}: no channel can be used. {table.channel[0]} {table.problem[0]}.")
+    warnings += fault_warnings(record, set(table.channel[table.problem != ""]))
+    warnings += run_warnings(record, rest, window, in_waves=waves is not None)
+    if zero and not rest:
+        warnings.append("no rest period at the start, so nothing is zeroed. Set one with --rest (rest_s).")
     return Reduction(record, rest, window, waves, table, [f"{record.name}: {text}" for text in warnings])
 
 
@@ -96,8 +100,8 @@ def _given(record: Record, limits_s: tuple[float, float], what: str) -> slice:
     outside = limits_s[0] < first - slack or limits_s[1] > last + slack
     if outside or samples.stop - samples.start < _FEWEST_SAMPLES:
         raise InputError(
-            f"{record.name}: the {what} {limits_s[0]:g} to {limits_s[1]:g} s must lie within the record, which "
-            f"runs from {first:g} to {last:g} s, and hold at least {_FEWEST_SAMPLES} samples."
+            f"{record.name}: the {what} {limits_s[0]:g} to {limits_s[1]:g} s must lie within the record, "
+            f"which runs from {first:g} to {last:g} s, and hold at least {_FEWEST_SAMPLES} samples."
         )
     return samples
 
@@ -189,56 +193,4 @@ def _oscillation(record: Record, channel: Channel, window: slice, waves: Waves) 
         found["phase_uncertainty_deg"] = round(
             np.degrees(np.arctan2(_uncertainty(aligned.imag), abs(harmonic))), 9
         )
-    return found
-
-
-def _fault_warnings(record: Record, table: pd.DataFrame) -> list[str]:
-    if (table.problem != "").all():
-        raise InputError(f"{record.name}: no channel can be used. {table.channel[0]} {table.problem[0]}.")
-    return [
-        f"channel {channel.name} {fault.problem}. "
-        + ("It has no result: check the gauge and its cable." if problem else "That lies outside the window.")
-        for channel, problem in zip(record.channels, table.problem, strict=True)
-        for fault in channel.faults
-    ]
-
-
-def _run_warnings(
-    record: Record, rest: slice | None, window: slice, waves: Waves | None, zero: bool
-) -> list[str]:
-    found = []
-    if zero and not rest:
-        found.append(
-            "no rest period at the start, so nothing is zeroed. Give one with --rest (rest_s) if it has one."
-        )
-    for speed in record.meaning("speed")[:1]:
-        running, last = abs(speed.values[window].mean()), abs(record.blocks.mean(speed.values)[-1])
-        if rest and last > max(0.9 * running, STANDSTILL_M_S):
-            found.append(
-                f"it ends at full speed at {record.time_s[-1]:.4g} s. Check that the file is not truncated."
-            )
-        if running < STANDSTILL_M_S and not waves:
-            found.append(f"channel {speed.name} reads no speed in calm water. Check that it is not dead.")
-    for gauge in record.meaning("wave") if rest and not waves else []:
-        if gauge.values[window].std() > 10 * gauge.values[rest].std() > 0:
-            found.append(
-                f"channel {gauge.name} shows waves that are not regular, so there are no amplitudes."
-            )
-    return found + ([] if waves else _drift_warnings(record, rest, window))
-
-
-def _drift_warnings(record: Record, rest: slice | None, window: slice) -> list[str]:
-    """Levels that differ between the halves of the window by more than their scatter explains."""
-    middle, found = (window.start + window.stop) // 2, []
-    channels = [channel for channel in record.meaning("speed", *VERTICAL, "resistance") if not channel.faults]
-    sizes = {c: abs(c.values[window].mean() - (c.values[rest].mean() if rest else 0.0)) for c in channels}
-    for channel in channels:
-        size = max(sizes[other] for other in channels if other.unit == channel.unit)
-        first, first_doubt = _mean_of(channel.values, slice(window.start, middle))
-        second, second_doubt = _mean_of(channel.values, slice(middle, window.stop))
-        if size > 0 and abs(second - first) > max(_DRIFT_LIMIT * size, first_doubt + second_doubt):
-            found.append(
-                f"channel {channel.name} changes by {abs(second - first) / size:.0%} between the halves of the "
-                f"window, more than {_DRIFT_LIMIT:.0%}. Look at the plot, and set a steadier window."
-            )
     return found

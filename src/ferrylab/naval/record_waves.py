@@ -37,7 +37,9 @@ def regular_frequency(record: Record, channel: Channel, samples: slice) -> float
     fit = fit_harmonics(record, channel.values, cycles, rough)
     power = np.abs(fit.harmonic) ** 2 / 2
     unexplained = channel.values[samples].var() - fit.level.var() - power.mean()
-    return _refined(rough, fit.harmonic) if power.mean() > unexplained else None
+    # A step or a ramp fits a sinusoid too, but only in a cycle or two, and it moves the level far more.
+    is_step = len(_high_cycles(fit.harmonic)) < FEWEST_CYCLES or power.mean() < 0.1 * fit.level.var()
+    return None if is_step or power.mean() <= unexplained else _refined(rough, fit.harmonic)
 
 
 def same_frequency(first_hz: float | None, second_hz: float | None) -> bool:
@@ -98,11 +100,13 @@ def _spectrum(record: Record, values: np.ndarray, samples: slice) -> tuple[np.nd
     return rfftfreq(padded, size * step), power
 
 
+def _high_cycles(harmonic: np.ndarray) -> np.ndarray:
+    amplitude = np.abs(harmonic)
+    return np.flatnonzero(amplitude >= 0.5 * np.quantile(amplitude, 0.9))
+
+
 def _refined(frequency_hz: float, harmonic: np.ndarray) -> float:
     """Correct the frequency by the drift in phase from cycle to cycle, where the waves are high."""
-    amplitude = np.abs(harmonic)
-    high = np.flatnonzero(amplitude >= 0.5 * np.quantile(amplitude, 0.9))
-    if len(high) < 2:
-        return frequency_hz
-    drift = np.polyfit(high, np.unwrap(np.angle(harmonic[high])), 1, w=amplitude[high])[0]
+    high = _high_cycles(harmonic)
+    drift = np.polyfit(high, np.unwrap(np.angle(harmonic[high])), 1, w=np.abs(harmonic[high]))[0]
     return float(frequency_hz * (1 + drift / (2 * np.pi)))

@@ -11,9 +11,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from ferrylab.errors import InputError
-from ferrylab.naval.record import VERTICAL, Blocks, Channel, Record
-
-STANDSTILL_M_S = 0.01
+from ferrylab.naval.record import STANDSTILL_M_S, VERTICAL, Blocks, Channel, Record
 
 _SPEED_BAND = 0.01
 _LEVEL_BAND = 0.08
@@ -114,7 +112,7 @@ def find_calm_window(record: Record, search: slice, zeros: dict[str, float], und
 
 
 def find_wave_window(record: Record, cycles: Blocks, harmonics: dict[str, np.ndarray]) -> slice:
-    """Where the waves have arrived and the ``harmonics``, one a cycle, are steady. The reference comes first."""
+    """Where the waves have arrived and each cycle's ``harmonics`` are steady. The reference is first."""
     name, leading = next(iter(harmonics.items()))
     traces = []
     for channel, harmonic in harmonics.items():
@@ -140,10 +138,10 @@ def _steady_stretch(record: Record, traces: Sequence[_Trace], active: np.ndarray
         return stretch
     worst = min(traces, key=lambda trace: _length(_longest_within([trace], active)))
     raise InputError(
-        f"{record.name}: no steady window. Channel {worst.name} keeps changing: the longest steady stretch is "
-        f"{_length(stretch) / max(active.sum(), 1):.0%} of the run, and it takes {_SHORTEST_SHARE:.0%} and at "
-        f"least {_FEWEST_BLOCKS} cycles or blocks. Repeat the run, or set the window yourself with --window "
-        "START END (window_s under record in params.yaml)."
+        f"{record.name}: no steady window. Channel {worst.name} keeps changing: the longest steady stretch "
+        f"is {_length(stretch) / max(active.sum(), 1):.0%} of the run, and it takes {_SHORTEST_SHARE:.0%} "
+        f"and at least {_FEWEST_BLOCKS} cycles or blocks. Repeat the run, or set the window yourself with "
+        "--window START END (window_s under record in params.yaml)."
     )
 
 

@@ -14,9 +14,8 @@ from ferrylab.io.options import ReadOptions
 from ferrylab.io.record_settings import RecordSettings
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.naval.constants import GRAVITY_M_S2
-from ferrylab.naval.record import SINKAGES, Channel
+from ferrylab.naval.record import SINKAGES, STANDSTILL_M_S, Channel
 from ferrylab.naval.record_reduction import Reduction
-from ferrylab.naval.record_window import STANDSTILL_M_S
 from ferrylab.studies.squat_cases import completed
 
 _SPEED = ("speed_m_s", "speed_kn")
@@ -38,15 +37,17 @@ def squat_table(reduction: Reduction, options: ReadOptions) -> Table:
     file, table = reduction.record.name, _new_table("squat", reduction, options, [{}], _SQUAT_PARTICULARS)
     if completed(table.frame).speed_m_s[0] < STANDSTILL_M_S:
         raise InputError(
-            f"{file}: the model neither moves nor meets regular waves, so it adds nothing to a study. If its speed "
-            "channel is dead, give it the meaning ignore under record, and speed_m_s under constants in params.yaml."
+            f"{file}: the model neither moves nor meets regular waves, so it adds nothing to a study. If "
+            "its speed channel is dead, give it the meaning ignore under record, and speed_m_s under "
+            "constants in params.yaml."
         )
     gauges, sinkages = _sinkages(reduction, completed(table.frame).lpp_m[0], table.notes)
     deepest = max(sinkages.values())
     if deepest <= 0:
         raise InputError(
-            f"{file}: the model rises by {-deepest:.3g} m. Sinkage counts positive down and heave positive up: if a "
-            f"gauge reads the other way, put signs: {{{gauges[0].name}: -1}} under record in params.yaml."
+            f"{file}: the model rises by {-deepest:.3g} m. Sinkage counts positive down and heave positive "
+            f"up: if a gauge reads the other way, put signs: {{{gauges[0].name}: -1}} under record in "
+            "params.yaml."
         )
     if max(gauge["std"] for gauge in gauges) > deepest:
         raise InputError(
@@ -76,7 +77,8 @@ def _sinkages(
         )
         return [gauge], {"sinkage_m": sinkage}
     notes.append(
-        f"{reduction.record.name}: the deeper end's sinkage is from {gauge.name}, amidships, and {pitch.name}."
+        f"{reduction.record.name}: the deeper end's sinkage is from {gauge.name}, amidships, and "
+        f"{pitch.name}."
     )
     return [gauge], {"sinkage_m": sinkage + abs(pitch["mean"]) * lpp_m / 2}
 
@@ -107,8 +109,8 @@ def rao_table(reduction: Reduction, options: ReadOptions) -> Table:
     table = _new_table("rao", reduction, options, rows, (("lpp_m",), (*_SPEED, "froude_length")))
     if settings.gauge_ahead_m is None:
         table.notes.append(
-            f"{file}: phases are left out, since it is not known how far {wave.name} stands ahead of the centre of "
-            "gravity. Give gauge_ahead_m under record in params.yaml: 0 if it is abreast."
+            f"{file}: phases are left out, since it is not known how far {wave.name} stands ahead of the "
+            "centre of gravity. Give gauge_ahead_m under record in params.yaml: 0 if it is abreast."
         )
     else:
         phases = [m.phase_deg + 180 * _is_upside_down(reduction, m, settings, table.notes) for m in motions]
@@ -167,8 +169,9 @@ def _new_table(
     if missing := [names[0] for names in needed if not any(name in table.frame for name in names)]:
         entry = ", ".join(f"{name}: ..." for name in missing)
         raise InputError(
-            f"{file}: to join the {kind} table it needs the model's {', '.join(missing)}. In params.yaml, put under "
-            f"files:  '{file}': {{constants: {{{entry}}}}}. A pattern such as '*.dat' serves several records."
+            f"{file}: to join the {kind} table it needs the model's {', '.join(missing)}. In params.yaml, "
+            f"put under files:  '{file}': {{constants: {{{entry}}}}}. A pattern such as '*.dat' serves "
+            "several records."
         )
     return table
 
@@ -182,13 +185,14 @@ def _checked(reduction: Reduction, channel: Channel) -> pd.Series:
     file, result = reduction.record.name, reduction.table.set_index("channel").loc[channel.name]
     if result.problem:
         raise InputError(
-            f"{file}: channel {channel.name} {result.problem}. Repeat the run, or do without the channel by putting "
-            f"meanings: {{{channel.name}: ignore}} under record in params.yaml."
+            f"{file}: channel {channel.name} {result.problem}. Repeat the run, or do without the channel by "
+            f"putting meanings: {{{channel.name}: ignore}} under record in params.yaml."
         )
     if channel.unit != (unit := _UNITS.get(channel.meaning, "m")):
         raise InputError(
-            f"{file}: channel {channel.name} has {f'the unit {channel.unit}' if channel.unit else 'no unit'}, and "
-            f"needs one that converts to {unit}. Give it under units in params.yaml."
+            f"{file}: channel {channel.name} has "
+            f"{f'the unit {channel.unit}' if channel.unit else 'no unit'}, and needs one that converts to "
+            f"{unit}. Give it under units in params.yaml."
         )
     return result
 
@@ -196,6 +200,6 @@ def _checked(reduction: Reduction, channel: Channel) -> pd.Series:
 def _no_channel(reduction: Reduction, what: str, meanings: str) -> InputError:
     channels = ", ".join(f"{channel.name} ({channel.meaning})" for channel in reduction.record.channels)
     return InputError(
-        f"{reduction.record.name}: it has no {what}. Its channels are {channels}. Under record in params.yaml, "
-        f"put meanings: {{CHANNEL: MEANING}}, where MEANING is {meanings}."
+        f"{reduction.record.name}: it has no {what}. Its channels are {channels}. Under record in "
+        f"params.yaml, put meanings: {{CHANNEL: MEANING}}, where MEANING is {meanings}."
     )

@@ -17,7 +17,13 @@ from ferrylab.studies.regression import compare_and_describe
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section, StudyResult
 from ferrylab.studies.squat_campaign import synthetic_campaign
 from ferrylab.studies.squat_cases import completed, passage_of
-from ferrylab.studies.squat_models import fixed_recipes, learned_recipes, squat_problem
+from ferrylab.studies.squat_models import (
+    fixed_recipes,
+    is_scale_free,
+    learned_recipes,
+    squat_problem,
+    varied_set_up,
+)
 from ferrylab.studies.squat_paper import run_paper_protocol
 from ferrylab.studies.squat_plots import plot_squat_curves
 from ferrylab.studies.squat_runs import (
@@ -36,6 +42,9 @@ _FEWEST_HULLS_TO_FOLD = 3
 class Settings(StudySettings):
     extra_inputs: list[str] = Field(
         [], description="Further numeric columns to learn from, such as lateral_position_m"
+    )
+    use_set_up: bool = Field(
+        True, description="Learn from lateral position and propeller rate where the runs vary them"
     )
     folds: int = Field(5, ge=2, description="Folds: by hull from three hulls on, else by depth and speed")
     ship_lpp_m: float = Field(
@@ -74,8 +83,8 @@ def _require_enough(runs: pd.DataFrame, set_aside: pd.DataFrame) -> None:
     if count < _FEWEST_CONDITIONS:
         lost = f" {len(set_aside)} runs were set aside. {describe_first(set_aside)}" if len(set_aside) else ""
         raise InputError(
-            f"The squat study needs runs at {_FEWEST_CONDITIONS} conditions of depth and speed or more, and has "
-            f"{count}. Add runs to data/.{lost}"
+            f"The squat study needs runs at {_FEWEST_CONDITIONS} conditions of depth and speed or more, and "
+            f"has {count}. Add runs to data/.{lost}"
         )
 
 
@@ -84,11 +93,21 @@ def _run_recommended(
 ) -> tuple[Comparison, StudyResult]:
     group = "hull" if runs.hull.nunique() >= _FEWEST_HULLS_TO_FOLD else "condition"
     folds = min(settings.folds, 3) if context.quick else settings.folds
+    set_up = varied_set_up(runs) if settings.use_set_up else []
     # Per cent, not metres, so that the error and the interval hold at any scale.
     problem = squat_problem(
-        runs, SINKAGE, settings.extra_inputs, unit="m", group=group, metric="mape_pct", folds=folds
+        runs,
+        SINKAGE,
+        [*settings.extra_inputs, *set_up],
+        unit="m",
+        group=group,
+        metric="mape_pct",
+        folds=folds,
     )
-    recipes = [*learned_recipes(runs, settings.extra_inputs, context.seed, context.quick), *fixed_recipes()]
+    recipes = [
+        *learned_recipes(runs, settings.extra_inputs, set_up, context.seed, context.quick),
+        *fixed_recipes(),
+    ]
     comparison, result = compare_and_describe(context, problem, recipes, title, limits)
     _set_against_formulas(comparison, result)
     return comparison, result
@@ -104,9 +123,14 @@ def _set_against_formulas(comparison: Comparison, result: StudyResult) -> None:
         scores = comparison.score(learned), comparison.score(formula)
         result.metrics |= {"best_learned_mape_pct": scores[0], "best_formula_mape_pct": scores[1]}
         result.headline += (
-            f" Out of fold the best learned model, {learned.recipe.name}, misses by {scores[0]:.1f} % and the "
-            f"best formula, {formula.recipe.name}, by {scores[1]:.1f} %."
+            f" Out of fold the best learned model, {learned.recipe.name}, misses by {scores[0]:.1f} % and "
+            f"the best formula, {formula.recipe.name}, by {scores[1]:.1f} %."
         )
+        if comparison.champion is learned and comparison.verdict.metrics["mape_pct"] >= scores[1]:
+            result.limits.append(
+                f"The lead over {formula.recipe.name} is not established: it is gone once the choice among "
+                "the models is counted. More runs would settle it."
+            )
 
 
 def _has_origin(table: Table, runs: pd.DataFrame, origin: str) -> bool:
@@ -120,11 +144,12 @@ def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
             _has_origin(table, runs, "synthetic")
         ),
         "Some or all of the runs are computed, not measured.": _has_origin(table, runs, "computed"),
-        f"The runs are of {'one hull' if hulls == 1 else 'two hulls'}, and the error is for a new depth or speed "
+        f"The runs are of {'one hull' if hulls == 1 else 'two hulls'}, and the error is for a new depth or "
+        "speed "
         "of a tested hull: the result does not carry to other hulls.": hulls < _FEWEST_HULLS_TO_FOLD,
         f"Assumed: {LPP_ASSUMPTION}.": runs.reindex(columns=["lpp_m"]).lpp_m.isna().any(),
-        "Froude's law scales the answer to any size of the same form, without a correction for viscosity.": True,
-        "Extra inputs are used as they stand: give them at the scale of the runs.": bool(
+        "Froude's law scales the answer to any size of this form, with no correction for viscosity.": True,
+        "Extra inputs are used as they stand: give them at the scale of the runs.": not is_scale_free(
             settings.extra_inputs
         ),
     }
@@ -137,8 +162,8 @@ def _runs_section(context: Context, runs: pd.DataFrame, set_aside: pd.DataFrame)
     summary = (
         f"{len(runs)} runs at {runs.condition.nunique()} conditions of hull, depth and speed, with h/T from "
         f"{runs.depth_ratio.min():.2f} to {runs.depth_ratio.max():.2f} and depth Froude numbers from "
-        f"{runs.depth_froude.min():.2f} to {runs.depth_froude.max():.2f}. Squat is the sinkage of the deeper end. "
-        "The runs of a condition, repeats included, stay in one fold."
+        f"{runs.depth_froude.min():.2f} to {runs.depth_froude.max():.2f}. Squat is the sinkage of the "
+        "deeper end. The runs of a condition, repeats included, stay in one fold."
     )
     blocks: list[Block] = [Paragraph(text=summary), *_spread_blocks(context, runs)]
     if len(set_aside):
@@ -157,8 +182,8 @@ def _spread_blocks(context: Context, runs: pd.DataFrame) -> list[Block]:
         blocks = [Paragraph(text=text), Grid.of(repeats, "Repeated runs")]
     if runs.condition.nunique() < runs.repeat.nunique():
         text = (
-            f"Runs of one condition scatter by {pooled_spread_pct(conditions):.1f} %, since their set-up differs "
-            "in other ways. No model of C_B, δ and Fn_h alone can follow that: name the cause in extra_inputs."
+            f"Runs of one condition scatter by {pooled_spread_pct(conditions):.1f} %, since their set-up "
+            "differs in other ways. No model of C_B, δ and Fn_h alone can follow that."
         )
         blocks += [Paragraph(text=text), Grid.of(conditions, "Conditions with several runs")]
     return blocks

@@ -85,7 +85,7 @@ def _with_numbers(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_groups(runs: pd.DataFrame, extra_inputs: Sequence[str]) -> pd.DataFrame:
-    """A series is one hull at one h/T, a condition is one speed of a series, and repeats share all else too."""
+    """A series is a hull at one h/T, a condition is a series at one speed, and repeats share all else."""
     series = _refined(runs.hull, np.log(runs.depth_ratio), _SAME_DEPTH)
     condition = repeat = _refined(series, np.log(runs.depth_froude), _SAME_SPEED)
     for name in sorted({*_SET_UP, *extra_inputs} & set(runs)):
