@@ -34,7 +34,9 @@ def run(args: argparse.Namespace) -> None:
     note(f"{count_statuses(screen)}. For design screening, not certification.")
     if reported := compare_with_reported(table.frame, screen):
         note(
-            f"Median miss against eexi_reported: {reported['median_miss_pct']:.1f} % over {reported['ships']} ships."
+            "Median miss against eexi_reported: {median_miss_pct:.1f} % over {ships} ships.".format(
+                **reported
+            )
         )
     for warning in screen_warnings(screen):
         note(f"warning: {warning}")

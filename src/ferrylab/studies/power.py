@@ -76,8 +76,8 @@ def run(context: Context, settings: Settings) -> StudyResult:
     else:
         result = _compare(context, settings, ships)
         explanation = (
-            f"All {len(usable)} complete ships are scored. The EEXI filter and the outlier tests thin only the "
-            "training rows, anew in each fold. The counts here are those of the final models."
+            f"All {len(usable)} complete ships are scored. The EEXI filter and the outlier tests thin "
+            "only the training rows, anew in each fold. The counts here are those of the final models."
         )
     reported = compare_with_reported(table.frame, screen)
     result.metrics |= {f"eexi_reported_{name}": value for name, value in reported.items()}
@@ -99,7 +99,7 @@ def select_ships(table: Table, screen: pd.DataFrame, settings: Settings) -> tupl
     )
     preparation = _preparation(settings)
     if preparation.fills_deadweight:
-        funnel.take_back("only deadweight missing: for training", gaps[gaps == "no dwt_t"])
+        funnel.take_back("no deadweight: training only", gaps[gaps == "no dwt_t"])
         chosen |= gaps == "no dwt_t"
     ships = fleet[chosen]
     removals = preparation.removals(ships)
@@ -119,7 +119,7 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
     """What every model is judged on, and the span of build years that the models tell apart."""
     years = recipes.year_span(ships) if settings.use_build_year else None
     ours = _preparation(settings)
-    problem = Problem(
+    problem = recipes.PowerProblem(
         ships.reset_index(drop=True),
         POWER,
         recipes.model_inputs(years),
@@ -128,7 +128,6 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
         group="ship_class" if "ship_class" in ships else None,
         metric="mape_pct",
         folds=settings.folds,
-        domain=recipes.DOMAIN,
         extra_rows=ships["dwt_t"].isna().to_numpy(),
         preparations={
             recipes.FILTERED: ours,
@@ -139,7 +138,7 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
 
 
 def five_input_record(comparison: Comparison) -> dict[str, float]:
-    """The selection's error, and the champion's coverage, when each held-out ship's build year is withheld."""
+    """The selection's error, and the champion's coverage, with the held-out ships' build years withheld."""
     problem, blocks = comparison.problem, np.asarray(comparison.splits.blocks)
     by_name = {trial.recipe.name: trial.recipe for trial in comparison.trials}
     bare = problem.table.drop(columns=recipes.YEAR, errors="ignore")
@@ -166,29 +165,26 @@ def rising_with_speed_pct(comparison: Comparison) -> float:
 
 def _compare(context: Context, settings: Settings, ships: pd.DataFrame) -> StudyResult:
     problem, years = power_problem(ships, settings)
-    limits = [
-        "The answer is the installed power of ferries like these at their listed speed, margins included.",
-        *(
-            [
-                f"Build years count only from {years[0]:.0f} to {years[1]:.0f}; a ship with none is taken as new."
-            ]
-            if years
-            else []
-        ),
-    ]
+    if context.quick:
+        problem = replace(problem, folds=min(problem.folds, 3))
+    limits = ["The answer is the installed power of such ferries at their listed speed, margins included."]
+    if years:
+        limits.append(
+            "Build years count from {:.0f} to {:.0f}; a ship with none is taken as new.".format(*years)
+        )
     entrants = recipes.power_recipes(years, context.seed, context.quick)
     comparison, result = compare_and_describe(context, problem, entrants, "Installed power", limits)
     if years:
         record = five_input_record(comparison)
         result.metrics |= record
         result.limits.append(
-            f"From the five inputs alone, with no build year, the mean error is {record['five_inputs_mape_pct']:.3g} % "
-            f"and the interval holds {record['five_inputs_coverage_pct']:.0f} % of the ships."
+            "From the five inputs alone, with no build year, the mean error is {five_inputs_mape_pct:.3g} % "
+            "and the interval holds {five_inputs_coverage_pct:.0f} % of the ships.".format(**record)
         )
     result.metrics["rising_with_speed_pct"] = rising = rising_with_speed_pct(comparison)
     if rising < 100:
         result.limits.append(
-            f"For {100 - rising:.2g} % of the ships, predicted power fails to rise somewhere within 15 % of their speed."
+            f"For {100 - rising:.2g} % of the ships, the power dips somewhere within 15 % of their speed."
         )
     return result
 

@@ -40,8 +40,8 @@ _MODELS = PAPER_MODELS | {"ANFIS, hybrid learning": ("ANFIS", {"partition": "gri
 def run_paper_protocol(context: Context, ships: pd.DataFrame, repeats: int) -> StudyResult:
     """The paper's Tables 1 and 2 for ``ships``, which its filters have been through."""
     volume, speed = volume_m3(ships), numbers(ships, "speed_kn")
-    particulars = [numbers(ships, name) for name in ("beam_m", "draught_m", "dwt_t")]
-    ratios = pd.DataFrame(hull_ratios(length_m(ships), *particulars, speed, volume))
+    beam, draught, dwt = (numbers(ships, name) for name in ("beam_m", "draught_m", "dwt_t"))
+    ratios = pd.DataFrame(hull_ratios(length_m(ships), beam, draught, dwt, speed, volume))
     coefficient = numbers(ships, POWER) / power_per_coefficient_kw(volume, speed)
     seeds = range(context.seed, context.seed + (min(repeats, 2) if context.quick else repeats))
     jobs = [
@@ -61,9 +61,9 @@ def run_paper_protocol(context: Context, ships: pd.DataFrame, repeats: int) -> S
     return StudyResult(
         title="Installed power, by the paper's protocol",
         headline=(
-            f"Best model: {winner['model']}. Over {len(seeds)} random splits of {len(ships)} ships, its test MAE "
-            f"is {winner['mae_test']:.3g} in scaled C_D, or {winner['mape_pct']:.3g} % of the power, "
-            f"and R is {winner['r_test']:.3g}."
+            f"Best model: {winner['model']}. Over {len(seeds)} random splits of {len(ships)} ships, "
+            f"its test MAE is {winner['mae_test']:.3g} in scaled C_D, "
+            f"or {winner['mape_pct']:.3g} % of the power, and R is {winner['r_test']:.3g}."
         ),
         limits=[
             "Outliers leave before the split and sister ships cross it, so these errors are too kind.",
@@ -137,8 +137,8 @@ def _sections(
 ) -> list[Section]:
     low, high = _PAPER_COEFFICIENTS
     caution = (
-        f"MAE is in C_D scaled to 0.05-0.95. C_D runs from {coefficient.min():.3g} to {coefficient.max():.3g} "
-        f"here and from {low} to {high} in the paper, so one miss in C_D counts "
+        f"MAE is in C_D scaled to 0.05-0.95. C_D runs from {coefficient.min():.3g} to "
+        f"{coefficient.max():.3g} here and from {low} to {high} in the paper, so one miss in C_D counts "
         f"{(high - low) / np.ptp(coefficient):.2g} times as much here. A narrow range also lowers R. "
         "The paper's fleet is not published, so its figures can be set beside ours but not reproduced."
     )

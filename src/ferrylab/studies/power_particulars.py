@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ferrylab.io.table import SOURCE_ROW, Table
 from ferrylab.naval.constants import SEA_WATER
+from ferrylab.studies.remarks import problems_by_row
 
 FLEET_FILE = "fleet.csv"  # the usable ships, in the power study's folder
 
@@ -14,6 +16,8 @@ LPP_OVER_LOA = 0.918
 BLOCK_COEFFICIENT = 0.6
 LPP_ASSUMPTION = f"Lpp = {LPP_OVER_LOA} LOA"
 BLOCK_ASSUMPTION = f"block coefficient {BLOCK_COEFFICIENT}"
+
+_ONLY_DESCRIPTIVE = ("year_built", "n_main_engines", "passengers", "eexi_reported")
 
 
 def numbers(fleet: pd.DataFrame, name: str) -> np.ndarray:
@@ -53,3 +57,9 @@ def stated_volume_m3(fleet: pd.DataFrame) -> np.ndarray:
 def volume_m3(fleet: pd.DataFrame) -> np.ndarray:
     """The stated displacement volume, or else that of a hull with the usual block coefficient."""
     return first_known(stated_volume_m3(fleet), BLOCK_COEFFICIENT * box_m3(fleet))
+
+
+def faults(table: Table) -> pd.Series:
+    """For each row of one file, its problems in words: NaN if it has none in a column that counts."""
+    problems = problems_by_row(item for item in table.problems if item.column not in _ONLY_DESCRIPTIVE)
+    return table.frame[SOURCE_ROW].map({row: why for (_, row), why in problems.items()}).astype("str")

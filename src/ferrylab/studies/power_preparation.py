@@ -9,7 +9,7 @@ from scipy import stats
 
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.studies.power_particulars import box_m3, length_m, numbers
-from ferrylab.studies.remarks import join_remarks
+from ferrylab.studies.remarks import join_remarks, problems_by_row
 
 POWER = "main_power_kw"
 _FEWEST_FOR_OUTLIERS = 8
@@ -101,7 +101,7 @@ class Funnel:
         self.steps.append((step, reasons, 1))
 
     def counts(self) -> pd.DataFrame:
-        """``step, removed, added, ships``, from the rows read to the ships that the final models learn from."""
+        """``step, removed, added, ships``, from the rows read to the final training set."""
         set_aside = len(self._set_aside())
         changes = [("rows read", len(self.table.frame) + set_aside), ("validation", -set_aside)]
         changes += [(step, sign * len(reasons)) for step, reasons, sign in self.steps]
@@ -122,10 +122,5 @@ class Funnel:
         return listed.reindex(columns=["step", "name", SOURCE_FILE, SOURCE_ROW, "reason"])
 
     def _set_aside(self) -> pd.DataFrame:
-        reasons: dict[tuple[str, int], list[str]] = {}
-        for item in self.table.problems:
-            if item.row is not None:
-                words = filter(None, [item.column, item.value, item.problem])
-                reasons.setdefault((item.file, item.row), []).append(" ".join(words))
-        rows = [(*place, "validation", "; ".join(texts)) for place, texts in reasons.items()]
+        rows = [(*place, "validation", why) for place, why in problems_by_row(self.table.problems).items()]
         return pd.DataFrame(rows, columns=[SOURCE_FILE, SOURCE_ROW, "step", "reason"])

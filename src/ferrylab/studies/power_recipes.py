@@ -1,12 +1,15 @@
 """The inputs, domain and competing recipes of the power study."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ferrylab.formula import Input, column
+from ferrylab.models.comparison import Problem
+from ferrylab.models.domain import Domain
 from ferrylab.models.recipe import Recipe
 from ferrylab.naval import power
 from ferrylab.studies.families import make_estimator, standard_recipes
@@ -37,11 +40,27 @@ PAPER_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
             "n_restarts": 1,
         },
     ),
-    "ANFIS": ("ANFIS", {"partition": "grid", "learning": "backprop", "shrinkage": 0, "epochs": 200}),
+    "ANFIS": (
+        "ANFIS",
+        {"partition": "grid", "learning": "backprop", "shrinkage": 0, "overlap": 1, "epochs": 200},
+    ),
 }
 _PRINTED_NOTE = (
     "The printed models are those of Vesović and Mijatović, fitted to their own fleet and not to this one."
 )
+
+
+class PowerProblem(Problem):
+    """Its domain is that of the ships that the families learn from, since an outlier teaches them nothing."""
+
+    def fit_domain(self) -> Domain:
+        ships = self.preparations[FILTERED](self.table)
+        ships = ships[self.folded[ships.index]]
+        joint = Domain.fit(ships, DOMAIN, self.inputs)
+        # Length and Froude number fix the speed, so it gets a range but no axis of its own in the cloud.
+        speed = Domain.fit(ships, {"speed_kn": _SPEED}, self.inputs).limits
+        cloud = joint.cloud and replace(joint.cloud, logarithmic=np.append(joint.cloud.logarithmic, True))
+        return Domain(joint.limits + speed, cloud)
 
 
 def year_span(ships: pd.DataFrame) -> tuple[float, float] | None:

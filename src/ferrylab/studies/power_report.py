@@ -91,7 +91,9 @@ def _plot_eexi(dwt_t: np.ndarray, screen: pd.DataFrame) -> Figure:
         rows = np.flatnonzero((screen["eexi_status"] == status) & ~np.isnan(attained))
         if len(rows):
             shown = rows[:: 1 + len(rows) // _MOST_PLOTTED]
-            axes.scatter(dwt_t[shown], attained[shown], 16, colour, marker, label=f"{status} ({len(rows)})")
+            axes.scatter(
+                dwt_t[shown], attained[shown], 16, colour, marker=marker, label=f"{status} ({len(rows)})"
+            )
     line = np.geomspace(MIN_DWT_T, max(15_000, np.nanmax(dwt_t)), 200)
     axes.plot(line, required_eexi(line), color=BLACK, linewidth=1.2, label="required")
     axes.set(xscale="log", yscale="log", xlabel="deadweight, t", ylabel="EEXI, g CO₂/(t·nmi)")

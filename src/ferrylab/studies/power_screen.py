@@ -60,7 +60,7 @@ class _Terms(NamedTuple):
     aux_g_kwh: np.ndarray
     capacity_t: np.ndarray
 
-    def index(self, main_kw: Any, aux_kw: Any, speed_kn: Any) -> np.ndarray:
+    def attained(self, main_kw: Any, aux_kw: Any, speed_kn: Any) -> np.ndarray:
         main = self.f_j * main_kw * self.main_g_kwh
         return eexi.attained_eexi(main, aux_kw * self.aux_g_kwh, self.capacity_t, speed_kn)
 
@@ -219,7 +219,7 @@ def _indices(fleet: pd.DataFrame, terms: _Terms, assumed: _Remarks) -> pd.DataFr
     v_ref = first_known(stated, eexi.limited_speed_kn(terms.speed_kn, mcr, limit))
     return pd.DataFrame(
         {
-            "eexi_attained": terms.index(main_kw, terms.aux_kw, v_ref),
+            "eexi_attained": terms.attained(main_kw, terms.aux_kw, v_ref),
             "eexi_required": eexi.required_eexi(numbers(fleet, "dwt_t")),
             "reference_speed_kn": v_ref,
             "p_me_kw": main_kw,
@@ -238,8 +238,8 @@ def _remedy(
     # A speed stated under the present limit is the nearest point of the curve: scale from that one.
     stated = numbers(fleet, "v_ref_limited_kn") / eexi.limited_speed_kn(1.0, mcr, limit)
     speed = first_known(np.where(np.isnan(limit), np.nan, stated), terms.speed_kn)
-    main_share = terms.index(eexi.main_engine_power_kw(mcr), 0.0, speed) / required
-    aux_share = terms.index(0.0, terms.aux_kw, speed) / required
+    main_share = terms.attained(eexi.main_engine_power_kw(mcr), 0.0, speed) / required
+    aux_share = terms.attained(0.0, terms.aux_kw, speed) / required
     remedy = np.floor(eexi.complying_limit_kw(mcr, main_share, aux_share))
     # A ship that fails at a limit below this one is too slow already, and a lower limit makes it worse.
     remedy = np.where(fails & ~(remedy > limit), remedy, np.nan)

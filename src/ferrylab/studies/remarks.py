@@ -1,9 +1,11 @@
 """Remarks that hold for some rows of a table, joined into one text a row."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+
+from ferrylab.io.table import Problem
 
 SEPARATOR = "; "
 
@@ -20,6 +22,16 @@ def join_remarks(remarks: Mapping[str, np.ndarray]) -> pd.Categorical:
         for combination in combinations
     ]
     return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
+
+
+def problems_by_row(problems: Iterable[Problem]) -> dict[tuple[str, int], str]:
+    """What is wrong with each row, by file and line."""
+    found: dict[tuple[str, int], list[str]] = {}
+    for item in problems:
+        if item.row is not None:
+            words = " ".join(filter(None, [item.column, item.value, item.problem]))
+            found.setdefault((item.file, item.row), []).append(words)
+    return {place: SEPARATOR.join(texts) for place, texts in found.items()}
 
 
 def number_remarks(texts: pd.Series) -> tuple[pd.Series, list[str]]:

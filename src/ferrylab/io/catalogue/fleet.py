@@ -82,5 +82,6 @@ KIND = Kind(
     ),
     min_rows=15,
     orders=(Order("lpp_m", "loa_m", or_equal=True),),
+    distinguishing=("year_built",),
     identity=("imo", "name"),
 )
