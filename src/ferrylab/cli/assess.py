@@ -1,0 +1,116 @@
+"""``ferrylab assess FILE``: new ferry concepts through every study."""
+
+import argparse
+import json
+import textwrap
+from pathlib import Path
+
+import pandas as pd
+
+from ferrylab.cli.output import add_format_argument, emit, note
+from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.errors import InputError
+from ferrylab.io.concepts import read_concepts
+from ferrylab.io.writing import records, write_text
+from ferrylab.report.text import readable, text_table
+from ferrylab.studies.assessment import DETAILS, Assessment, assess, detail_table, in_words, summary_table
+from ferrylab.studies.assessment_sources import Sources
+from ferrylab.studies.assessment_words import findings, short_tables
+from ferrylab.workspace.layout import Workspace
+
+_BRIEF = [
+    "name",
+    "power_kw",
+    "power_lower_kw",
+    "power_upper_kw",
+    "in_domain",
+    "eexi_status",
+    "eexi_margin_pct",
+]
+_MOST_IN_FULL, _MOST_SHEETS = 5, 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a YAML file like concept.yaml, or a fleet table"
+    )
+    parser.add_argument("--html", type=Path, metavar="PATH", help="also write a sheet, one page a concept")
+    parser.add_argument(
+        "--detail", choices=DETAILS, help="print this table of every concept, not the summary"
+    )
+    add_format_argument(parser)
+    add_read_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    table = read_concepts(args.file, read_options(args))
+    if args.html:
+        _check_sheet(args.html, args.file, len(table.frame))
+    sources = Sources(Workspace.find(), args.file.parent)
+    assessments = assess(table, sources)
+    report_reading(table)
+    note(f"Power by {sources.power_model.name}. {sources.power_model.error}")
+    if outside := sum(not one.figures["in_domain"] for one in assessments):
+        note(f"warning: {outside} of {len(assessments)} concepts are outside the power model's domain.")
+    if args.html:
+        _write_sheet(args.html, assessments, sources)
+    _print(assessments, args.format, args.detail)
+
+
+def _check_sheet(path: Path, source: Path, count: int) -> None:
+    if path.is_dir() or path.resolve() == source.resolve():
+        raise InputError(f"{path}: --html needs a file of its own, such as sheet.html.")
+    if count > _MOST_SHEETS:
+        raise InputError(
+            f"{source}: --html takes up to {_MOST_SHEETS} concepts, not {count}. Use --format csv."
+        )
+
+
+def _write_sheet(path: Path, assessments: list[Assessment], sources: Sources) -> None:
+    from ferrylab.studies.assessment_sheet import sheet_html  # Matplotlib is slow to load
+
+    write_text(path, sheet_html(assessments, sources.power_model))
+    note(f"Wrote {path}")
+
+
+def _print(assessments: list[Assessment], output_format: str, detail: str | None) -> None:
+    summary = summary_table(assessments)
+    if detail:
+        emit(detail_table(assessments, detail), output_format)
+    elif output_format == "json":
+        nested = [{name: records(rows) for name, rows in one.tables.items()} for one in assessments]
+        print(
+            json.dumps([row | tables for row, tables in zip(records(summary), nested, strict=True)], indent=1)
+        )
+    elif output_format == "csv" or len(assessments) > _MOST_IN_FULL:
+        emit(summary, output_format, [*_BRIEF, "reason"])
+        if output_format == "table":
+            note("note: --format csv adds each concept's warnings and assumptions, and --detail its tables.")
+    else:
+        emit(summary, output_format, _BRIEF)
+        for one in assessments:
+            print(*_in_full(one), sep="\n")
+
+
+def _in_full(one: Assessment) -> list[str]:
+    name = readable(one.figures["name"])
+    lines = [
+        "",
+        name,
+        "=" * len(name),
+        *(_wrapped(f"{topic}: {text}") for topic, text in findings(one).items()),
+    ]
+    lines += [_wrapped(f"Warning on {text}") for text in in_words(one.warnings)]
+    for caption, table in short_tables(one).items():
+        lines += ["", caption, _indented(table)]
+    if one.assumptions:
+        lines += ["", "Assumed", *(_wrapped(text, "  ") for text in in_words(one.assumptions))]
+    return lines
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(readable(text), 110, initial_indent=indent, subsequent_indent=indent + "  ")
+
+
+def _indented(table: pd.DataFrame) -> str:
+    return textwrap.indent(text_table(table), "  ")
