@@ -59,10 +59,14 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
         if key not in findings.tables:
             continue
         table = merge_tables(findings.tables[key])
+        # A bad cell of a user's own table matters only if the study uses its column, so the study judges it.
+        deferred = [problem for problem in table.problems if problem.column and study not in BUILT_IN]
+        if deferred:
+            table = replace(table, problems=[problem for problem in table.problems if not problem.column])
         try:
             table = validate(table, workspace.expectations, name)
             log.info("ingest: %s has %d good rows", name, len(table.frame))
-            save_table(table, folder)
+            save_table(replace(table, problems=table.problems + deferred), folder)
         except InputError as error:
             rejections.append(str(error))
             table = error.table or table if isinstance(error, TooFewRows) else replace(table, problems=[])

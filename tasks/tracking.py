@@ -67,19 +67,17 @@ def log_study(
     run_ids = experiment.finished(fingerprint)
     ranks = {row.get("model"): rank for rank, row in enumerate(result.leaderboard)}
     best = result.candidate.name if result.candidate else None
-    ordered = sorted(
-        reversed(result.runs), key=lambda run: (run.name == best, -ranks.get(run.name, len(ranks)))
-    )
+    ordered = sorted(result.runs, key=lambda run: (run.name != best, ranks.get(run.name, len(ranks))))
     shared = {
         **provenance,
         **{f"study.{key}": value for key, value in settings.items() if key not in provenance},
     }
-    for run in ordered:
+    for run in reversed(ordered):
         if run.name not in run_ids:
             tags = {"fingerprint": fingerprint, "role": run.role, "mlflow.source.name": "ferrylab"}
             with experiment.new_run(run.name, tags) as run_id:
                 _log_model_run(experiment, run_id, run, folder, shared)
-                if run is ordered[-1]:
+                if run is ordered[0]:
                     _log_overview(experiment.client, run_id, result, folder)
             run_ids[run.name] = run_id
     return run_ids

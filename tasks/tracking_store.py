@@ -77,7 +77,7 @@ def open_store(workspace: Workspace, params: Params) -> MlflowClient:
             raise ServiceError(f"The MLflow store cannot be opened: {error.message}") from error
         raise ServiceError(
             f"The MLflow server at {urlsplit(uri).netloc.rpartition('@')[2]} does not answer or refuses. "
-            "Start it, or clear tracking_uri in params.yaml and MLFLOW_TRACKING_URI to use the workspace's own."
+            "Start it, or clear tracking_uri in params.yaml and MLFLOW_TRACKING_URI to use mlflow.db."
         ) from error
     return client
 

@@ -8,7 +8,6 @@ from pathlib import Path
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.errors import InputError
-from ferrylab.io.checks import set_aside
 from ferrylab.io.reader import read_own_table
 from ferrylab.studies.families import FAMILIES
 from ferrylab.studies.own_table import Settings, prepare
@@ -57,11 +56,9 @@ def run(args: argparse.Namespace) -> None:
         metric=args.metric,
         models=args.model,
     )
-    table = set_aside(read_own_table(args.file, read_options(args)), [])
+    table = read_own_table(args.file, read_options(args))
     prepared = prepare(table, settings, args.seed, args.quick)
-    report_reading(
-        replace(table, problems=table.problems + prepared.set_aside, notes=table.notes + prepared.notes)
-    )
+    report_reading(replace(table, problems=prepared.set_aside, notes=table.notes + prepared.notes))
     note(f"Comparing {len(prepared.recipes)} models on {len(prepared.problem.table)} rows")
     with closing(LocalPool(worker_count(Params()))) as pool:
         comparison, failures = compare(prepared.problem, prepared.recipes, args.seed, pool.run_all)

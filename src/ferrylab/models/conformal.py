@@ -32,11 +32,14 @@ class Interval:
             return absolute
         return ratio if relative else min(ratio, absolute, key=lambda form: form._score(measured, predicted))
 
-    def bounds(self, predicted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def bounds(
+        self, predicted: np.ndarray, spread: np.ndarray | float = 1.0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """``spread`` multiplies an absolute radius."""
         if self.relative:
             return predicted * math.exp(-self.radius), predicted * math.exp(self.radius)
-        lower = predicted - self.radius
-        return np.maximum(lower, 0) if self.non_negative else lower, predicted + self.radius
+        lower = predicted - self.radius * spread
+        return np.maximum(lower, 0) if self.non_negative else lower, predicted + self.radius * spread
 
     def covers(self, measured: np.ndarray, predicted: np.ndarray) -> np.ndarray:
         lower, upper = self.bounds(predicted)

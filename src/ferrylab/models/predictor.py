@@ -22,7 +22,10 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Predictor:
-    """``kind`` is the kind of table that it reads. ``error`` states its accuracy in a sentence."""
+    """``kind`` is the kind of table that it reads. ``error`` states its accuracy in a sentence.
+
+    ``spread``, where there is one, gives for each case the size that the interval's radius is a share of.
+    """
 
     name: str
     formula: Formula
@@ -32,6 +35,7 @@ class Predictor:
     error: str = ""
     limits: tuple[str, ...] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)
+    spread: Formula | None = None
 
     @property
     def inputs(self) -> list[Input]:
@@ -46,7 +50,7 @@ class Predictor:
         """``prediction, lower, upper, unit, in_domain, reason, assumptions`` for each row of ``table``."""
         prediction = self.formula(table)
         prediction[~np.isfinite(prediction)] = np.nan
-        lower, upper = self.interval.bounds(prediction)
+        lower, upper = self.interval.bounds(prediction, self.spread(table) if self.spread else 1.0)
         gaps = _join(len(table), self._gaps(table))
         reasons = [
             gap or outside or ("the formula has no value here" if unanswered else "")
@@ -71,7 +75,7 @@ class Predictor:
         lines = {
             "title": f"{self.formula.name} by {self.name}",
             "error": self.error,
-            level: self.interval.describe(self.formula.unit),
+            level: self.interval.describe(f"times {self.spread.name}" if self.spread else self.formula.unit),
             "domain": self.domain.describe(),
             "limits": " ".join([*self.limits, "For early design, not certification or navigation."]),
             "provenance": ", ".join(
@@ -100,6 +104,7 @@ class Predictor:
             "formula": self.formula.to_dict(),
             "interval": vars(self.interval),
             "domain": self.domain.to_dict(),
+            "spread": self.spread.to_dict() if self.spread else None,
         }
         return plain({"format_version": FORMAT_VERSION, **vars(self), **parts})
 
@@ -116,6 +121,7 @@ class Predictor:
             saved["error"],
             tuple(saved["limits"]),
             saved["provenance"],
+            Formula.from_dict(saved["spread"]) if saved["spread"] else None,
         )
 
     def save(self, path: Path) -> None:

@@ -1,7 +1,7 @@
 """A study of any table with a target column: `ferrylab compare`, or an entry in params.yaml."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Input, column, is_text
-from ferrylab.io.checks import problems_at, problems_frame
+from ferrylab.io.checks import problems_at, problems_frame, set_aside
 from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.table import Problem as RowProblem
 from ferrylab.io.writing import write_csv
@@ -52,10 +52,10 @@ def run(context: Context, settings: Settings) -> StudyResult:
     prepared = prepare(context.tables[OWN_KIND], settings, context.seed, context.quick)
     title = f"{settings.target} from {settings.file}"
     _, result = compare_and_describe(context, prepared.problem, prepared.recipes, title, prepared.notes)
-    set_aside = problems_frame(prepared.set_aside)
-    write_csv(context.folder / "incomplete_rows.csv", set_aside)
+    incomplete = problems_frame(prepared.set_aside)
+    write_csv(context.folder / "incomplete_rows.csv", incomplete)
     used = Paragraph(text=f"{len(prepared.problem.table)} complete rows are used.")
-    result.sections.insert(0, Section(title="Rows", blocks=[used, Grid.of(set_aside, "Incomplete rows")]))
+    result.sections.insert(0, Section(title="Rows", blocks=[used, Grid.of(incomplete, "Incomplete rows")]))
     return result
 
 
@@ -71,23 +71,27 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
         names, notes = _default_inputs(frame[frame[target].notna()], {target, group})
     if not names or target in names:
         raise InputError(f"{files}: no inputs for {target}. It needs other columns of numbers to learn from.")
-    empty = frame[[target, *names]].isna()
-    set_aside = [
-        p for name in empty for p in problems_at(frame, np.flatnonzero(empty[name]), name, "is empty")
-    ]
-    frame = frame[~empty.any(axis=1)].reset_index(drop=True)
+    complete = _complete_rows(table, [target, *names])
+    frame = complete.frame
     _check_usable(frame, target, settings.metric, files)
     features = _features(frame, names, files)
-    inputs = [Input(name, example=_example(frame[name])) for name in names]
+    inputs = [Input(name, table.units.get(name, ""), example=_example(frame[name])) for name in names]
     if group is None:
         group = "equal inputs"
         frame[group] = frame.groupby(names).ngroup()
     problem = Problem(
-        frame, target, inputs, group=group, metric=settings.metric, folds=settings.folds, domain=features
+        frame,
+        target,
+        inputs,
+        table.units.get(target, ""),
+        group=group,
+        metric=settings.metric,
+        folds=settings.folds,
+        domain=features,
     )
     recipes = _recipes(frame, target, features, _families(settings.models), seed, quick)
     _apply_settings(recipes, settings.model_settings)
-    return Prepared(problem, recipes, sorted(set_aside, key=lambda p: (p.file, p.row or 0)), notes)
+    return Prepared(problem, recipes, complete.problems, notes)
 
 
 def _find(name: str, frame: pd.DataFrame, files: str) -> str:
@@ -100,6 +104,15 @@ def _find(name: str, frame: pd.DataFrame, files: str) -> str:
     if len(found) != 1:
         raise InputError(f"{files}: there is no column {name!r}. Choose from: {', '.join(headers)}.")
     return found[0]
+
+
+def _complete_rows(table: Table, used: list[str]) -> Table:
+    """Without the rows that have an empty or unreadable cell in a column that is used."""
+    frame = table.frame
+    empty = [
+        p for name in used for p in problems_at(frame, np.flatnonzero(frame[name].isna()), name, "is empty")
+    ]
+    return set_aside(replace(table, problems=[p for p in table.problems if p.column in ("", *used)]), empty)
 
 
 def _default_inputs(frame: pd.DataFrame, taken: set[str | None]) -> tuple[list[str], list[str]]:

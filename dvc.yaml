@@ -1,0 +1,43 @@
+# `dvc repro` and `ferrylab run` call the same tasks, so either picks up where the other left off.
+# Outputs persist: a task replaces its files only once the new ones are whole.
+stages:
+  snapshot:
+    desc: Version data/ in data.dvc, and fingerprint the data and code that each stage depends on
+    cmd: python -m ferrylab.tasks snapshot
+    always_changed: true
+    outs:
+      - build/revisions: {cache: false, persist: true}
+  ingest:
+    desc: Read every file, validate it with Great Expectations and set bad rows aside
+    cmd: python -m ferrylab.tasks ingest
+    deps:
+      - build/revisions/ingest.json
+    outs:
+      - build/tables: {cache: false, persist: true}
+      - reports/data: {cache: false, persist: true}
+  study:
+    foreach: ${studies}
+    do:
+      desc: Fit and compare the models, log them to MLflow and decide on the champion
+      cmd: python -m ferrylab.tasks study ${key}
+      deps:
+        - build/revisions/studies/${key}.json
+        - build/tables/${key}
+      params:
+        - seed
+        - quick
+        - studies.${key}
+      outs:
+        - reports/${key}: {cache: false, persist: true}
+        - build/status/${key}.json: {cache: false, persist: true}
+      metrics:
+        - build/metrics/${key}.json: {persist: true, push: false}
+  report:
+    desc: Write reports/index.html, and fail if a study did
+    cmd: python -m ferrylab.tasks report
+    deps:
+      - build/revisions/report.json
+      - build/status
+      - reports/data
+    outs:
+      - reports/index.html: {cache: false, persist: true}
