@@ -27,11 +27,19 @@ _COLUMN_SETTINGS = ("column", "column_B", "column_A")
 
 
 class TooFewRows(InputError):
-    """Too little is left once the bad rows are gone. ``table`` lists them."""
+    """Fewer than ``fewest`` rows are left once the bad ones are gone. ``table`` holds both."""
 
-    def __init__(self, message: str, table: Table | None = None) -> None:
-        super().__init__(message)
-        self.table = table
+    def __init__(self, table: Table, fewest: float) -> None:
+        super().__init__(table, fewest)
+        self.table, self.fewest = table, fewest
+
+    def __str__(self) -> str:
+        problems = self.table.problems
+        bad = len({(problem.file, problem.row) for problem in problems})
+        return (
+            f"{_files(self.table)}: too few good rows: {len(self.table.frame)}, where a {self.table.kind} "
+            f"table needs {self.fewest:g}."
+        ) + (f" {bad} row(s) were set aside; the first is {describe(problems[0])}." if bad else "")
 
 
 def validate(table: Table, suites_folder: Path | None = None, name: str | None = None) -> Table:
@@ -49,7 +57,8 @@ def validate(table: Table, suites_folder: Path | None = None, name: str | None =
     by_row, whole = suite.applicable_to(table)
     problems, warnings = _check_rows(table, suite, by_row)
     good = _require_rows(set_aside(table, problems), 1)
-    good.notes += [*warnings, *_check_whole(good, suite, whole)]
+    good.notes += warnings
+    good.notes += _check_whole(good, suite, whole)
     return good
 
 
@@ -163,15 +172,10 @@ def _check_whole(good: Table, suite: _Suite, expectations: list[Any]) -> list[st
     return sorted(notes)
 
 
-def _require_rows(good: Table, fewest: int) -> Table:
-    if len(good.frame) >= fewest:
-        return good
-    bad = len({(problem.file, problem.row) for problem in good.problems})
-    first = f" {bad} row(s) were set aside; the first is {describe(good.problems[0])}." if bad else ""
-    raise TooFewRows(
-        f"{_files(good)}: too few good rows: {len(good.frame)}, where a {good.kind} table needs {fewest:g}.{first}",
-        good,
-    )
+def _require_rows(good: Table, fewest: float) -> Table:
+    if len(good.frame) < fewest:
+        raise TooFewRows(good, fewest)
+    return good
 
 
 def _reason(item: Any, kind: str) -> str:

@@ -74,18 +74,59 @@ FORMS = {
     "stated separator": "sep=;\n" + as_text([HEADER, *SHIPS], ";"),
     "windows": as_text([HEADER, *SHIPS]).replace("\n", "\r\n"),
     "old mac": as_text([HEADER, *SHIPS]).replace("\n", "\r"),
-    "title": as_text([["Our fleet, 2024"], ["Printed", 2024.0], [], HEADER, SHIPS[0], [""] * 7, *SHIPS[1:], [], ["Source: us"]]),
+    "title": as_text(
+        [
+            ["Our fleet, 2024"],
+            ["Printed", 2024.0],
+            [],
+            HEADER,
+            SHIPS[0],
+            [""] * 7,
+            *SHIPS[1:],
+            [],
+            ["Source: us"],
+        ]
+    ),
     "indented": as_text([["", *row, ""] for row in [HEADER, *SHIPS]]),
     "comments": "# made by hand\n" + as_text([HEADER, SHIPS[0], ["# refitted"], *SHIPS[1:]]),
     "header twice": as_text([HEADER, SHIPS[0], HEADER, *SHIPS[1:]]),
     "upper case": as_text([[name.upper() for name in HEADER], *SHIPS]),
     "usual headers": as_text([["Ship", "L.B.P.", "Breadth", "Draft", "DWT", "Speed", "MCR"], *SHIPS]),
-    "remarks": as_text([["Ship (name)", "Lpp in m", "Beam, m", "Draft (design) [m]", "DWT / t", "Speed (service)", "Power (MCR)"], *SHIPS]),
-    "units row": as_text([["Name", "Lpp", "B", "T", "DWT", "V", "MCR"], ["", "m", "[m]", "(m)", "t", "kn", "kW"], *SHIPS]),
+    "remarks": as_text(
+        [
+            [
+                "Ship (name)",
+                "Lpp in m",
+                "Beam, m",
+                "Draft (design) [m]",
+                "DWT / t",
+                "Speed (service)",
+                "Power (MCR)",
+            ],
+            *SHIPS,
+        ]
+    ),
+    "symbols": as_text(
+        [
+            [
+                "Name",
+                "Length (LBP) [m]",
+                "Breadth mld",
+                "Max draft",
+                "Capacity (DWT)",
+                "Speed kts",
+                "Power (total, kW)",
+            ],
+            *SHIPS,
+        ]
+    ),
+    "units row": as_text(
+        [["Name", "Lpp", "B", "T", "DWT", "V", "MCR"], ["", "m", "[m]", "(m)", "t", "kn", "kW"], *SHIPS]
+    ),
     "group row": as_text([["", "Hull", "", "", "", "Machinery", ""], HEADER, *SHIPS]),
     "in columns": as_text(zip(HEADER, *SHIPS, strict=True)),
     "in columns with a title": "Fleet\n\n" + as_text(zip(HEADER, *SHIPS, strict=True), ";", german),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -149,7 +190,8 @@ def test_a_formula_without_its_result_is_not_an_empty_cell(tmp_path):
 
 def test_units_in_headers_cells_and_settings(read):
     table = read(
-        "Name;LBP [ft];beam_ft;Draft;DWT;Speed (km/h);Power (PS)\nA;400;50;5500;2000 t;37,04;10000\nB;120 m;50;5 m;-;n/a;4 x 8 MW\n",
+        "Name;LBP [ft];beam_ft;Draft;DWT;Speed (km/h);Power (PS)\n"
+        "A;400;50;5500;2000 t;37,04;10000\nB;120 m;50;5 m;-;n/a;4 x 8 MW\n",
         units={"Draft": "mm"},
     )
     assert table.frame.loc[0, HEADER[1:]].tolist() == pytest.approx([121.92, 15.24, 5.5, 2000, 20, 7354.9875])
@@ -249,7 +291,8 @@ def test_a_speed_that_may_be_knots_or_metres_a_second_needs_its_unit(read):
 
 
 def test_settings_name_columns_and_fill_gaps(read):
-    text = "name,Length (ft),beam_m,dwt_t,speed_kn,main_power_kw\nA,400,,4100,19.5,12000\nB,400,wide,4100,19.5,12000\n"
+    text = "name,Length (ft),beam_m,dwt_t,speed_kn,main_power_kw\n"
+    text += "A,400,,4100,19.5,12000\nB,400,wide,4100,19.5,12000\n"
     table = read(
         text, columns={"length": "lpp_m"}, constants={"Draft": "10 ft", "beam_m": 20, "flag": "Malta"}
     )
@@ -264,7 +307,7 @@ def test_unknown_columns_are_kept_and_set_no_row_aside(read):
         + ROW.replace("\n", ",big,\n")
     )
     assert table.frame["stern_ramp_m"][0] == 12.5 and table.frame["paint"][0] == "red"
-    assert not table.problems and "'big' in row 4" in table.notes[0]
+    assert not table.problems and "'big' in row 4" in table.notes[0] and "'Paint'" in table.notes[1]
 
 
 def test_results_hold_no_absolute_path(read):
@@ -338,3 +381,9 @@ def test_inputs_of_an_own_table_match_in_any_case_and_unit(tmp_path):
     inputs = [Input("B/T"), Input("Thrust (kN)"), Input("B"), Input("b"), Input("Hull")]
     frame = read_inputs(tmp_path / "a.csv", inputs, None).frame
     assert frame.loc[0, [item.name for item in inputs]].tolist() == [3, 2.5, 1, 2, "x"]
+
+
+def test_an_input_fitted_without_a_unit_takes_the_numbers_as_they_stand(tmp_path):
+    (tmp_path / "a.csv").write_text("thrust,rate\nkN,rpm\n2,60\n", encoding="utf-8")
+    frame = read_inputs(tmp_path / "a.csv", [Input("thrust"), Input("rate", "Hz")], "table").frame
+    assert frame.loc[0, ["thrust", "rate"]].tolist() == pytest.approx([2, 1])

@@ -20,7 +20,8 @@ def table(tmp_path):
 
 
 def test_each_row_is_kept_or_listed(table):
-    rows = "name,loa_m,lpp_m,gt_kind\ngood,130,120,gt\nincomplete,,,\nlong,100,120,\nnegative,,-1,\nodd,,x,tons\n"
+    rows = "name,loa_m,lpp_m,gt_kind\ngood,130,120,gt\nincomplete,,,\n"
+    rows += "long,100,120,\nnegative,,-1,\nodd,,x,tons\n"
     good = split_good_rows(table("a.csv", rows))
     assert good.frame["name"].tolist() == ["good", "incomplete"] and good.frame["gt_kind"][0] == "GT"
     assert [(p.row, p.column, p.value) for p in good.problems] == [
@@ -59,6 +60,13 @@ def test_repeated_runs_stay_but_a_copied_file_is_reported(table):
     good = split_good_rows(merge_tables([table(name, text, "resistance") for name, text in files]))
     assert good.frame["source_file"].tolist() == ["a.csv"] * 2 + ["b.csv"] * 3
     assert "duplicate of a.csv" in good.problems[0].problem
+
+
+def test_own_tables_merge_in_the_first_files_units(table):
+    files = [("a.csv", "thrust,rate\nkN,rpm\n2,60\n"), ("b.csv", "thrust,rate\n500 N,2 Hz\n")]
+    merged = merge_tables([table(name, text, "table") for name, text in files])
+    assert merged.units == {"thrust": "kN", "rate": "rpm"}
+    assert merged.frame[["thrust", "rate"]].to_numpy().tolist() == [[2, 60], [0.5, pytest.approx(120)]]
 
 
 def test_kinds_do_not_mix(table):

@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 
 from ferrylab.errors import InputError
@@ -34,6 +35,13 @@ def fleet(fleet_file):
     return read_table(fleet_file, "fleet")
 
 
+def with_good_ships(table):
+    """Enough further rows for the default suite."""
+    sample = read_table(SAMPLE_DATA / "ferries.csv", "fleet")
+    table.frame = pd.concat([table.frame, sample.frame], ignore_index=True)
+    return table
+
+
 def suite_with(folder, name, extra=None, **kwargs):
     folder.mkdir(exist_ok=True)
     suite = {"name": "fleet", "expectations": [{"type": f"expect_{name}", "kwargs": kwargs, **(extra or {})}]}
@@ -54,8 +62,8 @@ def test_the_samples_pass(path):
 
 
 def test_bad_rows_are_set_aside_as_the_quick_check_does(fleet):
-    good = validate(fleet, None)
-    assert good.frame["name"].tolist() == ["Good", "Incomplete", "Fast"]
+    good = validate(with_good_ships(fleet), None)
+    assert good.frame["name"].tolist()[:3] == ["Good", "Incomplete", "Fast"]
     assert [(p.row, p.column, p.value) for p in good.problems] == [
         (4, "beam_m", "-20"),
         (5, "draught_m", "deep"),
@@ -75,7 +83,9 @@ def test_a_keel_below_the_bottom_is_a_bad_run(tmp_path):
 
 def test_every_bad_row_is_listed_however_many(fleet):
     fleet.frame = fleet.frame.iloc[[0] + [2] * 500].assign(source_row=range(100, 601))
-    assert sum(problem.column == "beam_m" for problem in validate(fleet, None).problems) == 500
+    assert (
+        sum(problem.column == "beam_m" for problem in validate(with_good_ships(fleet), None).problems) == 500
+    )
 
 
 def test_a_table_that_cannot_be_used_is_refused(fleet):
@@ -131,7 +141,7 @@ def test_the_command_lists_bad_rows_and_exits_0(cli, fleet_file):
     answer = cli("validate", fleet_file, "--format", "json")
     assert list(answer.rows[0]) == ["row", "column", "value", "problem"]
     assert [row["row"] for row in answer.rows] == [4, 5, 5, 5]
-    assert "3 good row(s), 2 set aside" in answer.err
+    assert "3 good row(s), 2 set aside" in answer.err and "a run needs at least" in answer.err
     assert cli("validate", SAMPLE_DATA / "ferries.csv", "--kind", "fleet", "--format", "json").rows == []
 
 
@@ -141,6 +151,8 @@ def test_the_command_exits_2_for_a_file_that_cannot_be_used(cli, fleet_file):
     assert answer.code == 2 and "missing column beam_m" in answer.err
     assert cli("validate", fleet_file, "--column", "girth=beam_m").code == 0
     assert cli("validate", fleet_file.with_name("absent.csv")).code == 2
+    answer = cli("validate", fleet_file, "--column", "girth=beam_m", "--unit", "girth=mm")
+    assert answer.code == 2 and "none of its rows" in answer.err and "outside 3 to 60 m" in answer.out
 
 
 def test_the_command_uses_the_workspaces_suite(cli, fleet_file, tmp_path, monkeypatch):

@@ -48,7 +48,7 @@ def report_reading(table: Table) -> None:
         note(f"warning: {describe(problem)}")
     if len(table.problems) > _PROBLEMS_SHOWN:
         note(
-            f"warning: {len(table.problems) - _PROBLEMS_SHOWN} more problems; `ferrylab validate` lists them all."
+            f"warning: {len(table.problems) - _PROBLEMS_SHOWN} more problems; `ferrylab validate` lists them."
         )
 
 

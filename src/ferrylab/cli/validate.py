@@ -11,7 +11,7 @@ from ferrylab.io.checks import problems_frame
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import RECORD_KIND, detect_kind, merge_tables, read_own_table, read_table
 from ferrylab.io.sheet import Sheet, read_sheet
-from ferrylab.io.table import OWN_KIND, Table
+from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Table
 from ferrylab.tasks.validation import TooFewRows, validate
 from ferrylab.workspace.layout import Workspace
 
@@ -28,37 +28,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     options = read_options(args)
     sheet = read_sheet(args.file, options)
-    kind = args.kind or detect_kind(sheet, options)
-    if kind is None:
-        raise InputError(
-            f"{sheet.file}: its columns ({', '.join(sheet.headers[:20])}) do not tell what kind of table it is. "
-            f"Choose with --kind: {', '.join(_CHOICES)}."
-        )
+    kind = args.kind or _detected_kind(sheet, options)
     table = _read(sheet, kind, options)
     for message in table.notes:
         note(f"note: {message}")
-    workspace = Workspace.find_or_none()
-    try:
-        good = validate(table, workspace.expectations if workspace else None)
-    except TooFewRows as error:
-        if error.table and error.table.problems:
-            _list_problems(error.table, args.format)
-        raise
+    good = _validated(table)
     for message in good.notes[len(table.notes) :]:
         note(f"warning: {message}")
-    _list_problems(good, args.format)
-    bad = len({problem.row for problem in good.problems})
-    note(f"{sheet.file} ({kind}): {len(good.frame)} good row(s), {bad} set aside.")
+    if good.problems or args.format != "table":
+        emit(problems_frame(good.problems).drop(columns="file"), args.format)
+    kept, bad = good.frame[SOURCE_ROW].nunique(), len({problem.row for problem in good.problems})
+    if not kept:
+        raise InputError(f"{sheet.file}: none of its rows can be used. Correct the problems listed.")
+    note(f"{sheet.file} ({kind}): {kept} good row(s), {bad} set aside.")
+
+
+def _detected_kind(sheet: Sheet, options: ReadOptions) -> str:
+    kind = detect_kind(sheet, options)
+    if kind is None:
+        raise InputError(
+            f"{sheet.file}: its columns ({', '.join(sheet.headers[:20])}) do not tell what kind of table "
+            f"it is. Choose with --kind: {', '.join(_CHOICES)}."
+        )
+    return kind
 
 
 def _read(sheet: Sheet, kind: str, options: ReadOptions) -> Table:
-    return (
-        read_own_table(sheet, options)
-        if kind == RECORD_KIND
-        else merge_tables([read_table(sheet, kind, options)])
-    )
+    if kind != RECORD_KIND:
+        return merge_tables([read_table(sheet, kind, options)])
+    note("note: this checks a record's cells only; `ferrylab reduce` checks its time and channels.")
+    return read_own_table(sheet, options)
 
 
-def _list_problems(table: Table, output_format: str) -> None:
-    if table.problems or output_format != "table":
-        emit(problems_frame(table.problems).drop(columns="file"), output_format)
+def _validated(table: Table) -> Table:
+    """Too few rows only warn here, since a run joins the file to others of its kind."""
+    workspace = Workspace.find_or_none()
+    try:
+        return validate(table, workspace.expectations if workspace else None)
+    except TooFewRows as error:
+        if not error.table.frame.empty:
+            error.table.notes.append(f"a run needs at least {error.fewest:g} good rows, over all such files.")
+        return error.table

@@ -22,8 +22,8 @@ def explain(cell: str) -> str:
     """Why a cell is ambiguous, and what settles it."""
     readings = next(term.readings for term in parse(cell) if term.is_ambiguous)
     return (
-        f"is ambiguous: it is {readings['.']:g} with a decimal point and {readings[',']:g} with a decimal comma. "
-        "Say which with --decimal . or --decimal , (decimal in params.yaml)"
+        f"is ambiguous: it is {readings['.']:g} with a decimal point and {readings[',']:g} with a decimal "
+        "comma. Say which with --decimal . or --decimal , (decimal in params.yaml)"
     )
 
 
@@ -38,7 +38,7 @@ class FileNotation:
     def read(
         self, header: str, pieces: list[Piece], column: Column | None, unit: str | None, scale: float
     ) -> Parsed:
-        """The setting decides, then the column's own cells, then the rest of the file, then the column's bounds.
+        """The setting decides, then the column's cells, then the rest of the file, then its bounds.
 
         Raises AmbiguousCell where none of them does.
         """
@@ -91,7 +91,8 @@ class FileNotation:
 
 def _doubt_lost_thousands(parsed: Parsed, pieces: list[Piece], column: Column) -> None:
     """Other columns prove the mark, yet a deadweight of 12.500 among whole thousands is hardly 12.5 t."""
-    cells, start = {}, 0
+    cells: dict[int, str] = {}
+    start = 0
     for piece in pieces:
         if piece.text is not None:
             is_open = pc.match_substring_regex(piece.text, r"^[1-9]\d{0,2}[.,]\d{3}\b[^\d.,]*$")

@@ -56,7 +56,7 @@ class Body:
         self.lines: list[range | np.ndarray] = []
         self.problems: list[Problem] = []
         self._columns: list[list[Piece]] = [[] for _ in range(width)]
-        # Numbers that follow numbers grow in place, so a long record is never held as pieces and whole at once.
+        # Numbers that follow numbers grow in place, so a long record is never held twice.
         self._growing = [bytearray() for _ in range(width)]
 
     @property

@@ -1,7 +1,7 @@
 """The catalogue's rules for a row. The Great Expectations suites are generated from the same rules."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -99,7 +99,7 @@ def has_problem(frame: pd.DataFrame, problems: Iterable[Problem]) -> np.ndarray:
 
 
 def problems_frame(problems: Iterable[Problem]) -> pd.DataFrame:
-    frame = pd.DataFrame(map(asdict, problems), columns=[item.name for item in fields(Problem)])
+    frame = pd.DataFrame(map(vars, problems), columns=[item.name for item in fields(Problem)])
     return frame.astype({"file": "str", "row": "Int64", "column": "str", "value": "str", "problem": "str"})
 
 

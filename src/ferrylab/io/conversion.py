@@ -14,7 +14,7 @@ from ferrylab.io.matching import Match, candidates, find_column, match_headers, 
 from ferrylab.io.notation import marks_for, parse_column
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.sheet import Sheet
-from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
+from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 
 
 def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool = True) -> Table:
@@ -117,13 +117,14 @@ def _known_column(sheet: Sheet, match: Match, kind: Kind, table: Table) -> np.nd
         choices = units.alternatives(column.unit) if column.needs_unit else rival_units(match, kind)
         if column.needs_unit or len(choices) > 1:
             raise InputError(
-                f"{sheet.file}, column {header!r}: it has no unit, and could be in {' or '.join(choices)}. Write "
-                f"'{header} ({column.unit})', or use --unit '{header}={column.unit}' (units in params.yaml)."
+                f"{sheet.file}, column {header!r}: it has no unit, and could be in {' or '.join(choices)}. "
+                f"Write '{header} ({column.unit})', or use --unit '{header}={column.unit}' "
+                "(units in params.yaml)."
             )
     given = {*parsed.cell_units, *([match.unit] if match.unit and parsed.without_unit else [])}
     if converted := sorted(unit for unit in given if units.factor(unit, column.unit) != 1):
         table.notes.append(
-            f"{sheet.file}: converted {header!r} from {', '.join(converted)} to {column.unit or 'a fraction'}."
+            f"{sheet.file}: converted {header!r} from {', '.join(converted)} to {column.unit or 'a ratio'}."
         )
     return parsed.values
 
@@ -183,8 +184,8 @@ def _extra_column(sheet: Sheet, header: str, table: Table) -> np.ndarray | pd.Se
 
 def _reading_notes(sheet: Sheet, kind: Kind, matches: dict[str, Match], options: ReadOptions) -> list[str]:
     """The choices that the reader made: among rival headers, and of units that the file leaves unsaid."""
-    notes = []
-    for name, rivals in candidates(sheet, kind, options).items():
+    notes, found = [], candidates(sheet, kind, options)
+    for name, rivals in found.items():
         if others := [repr(match.header) for match in rivals if match.header != matches[name].header]:
             notes.append(
                 f"{sheet.file}: {name} is read from {matches[name].header!r}, not {', '.join(others)}."
@@ -197,6 +198,12 @@ def _reading_notes(sheet: Sheet, kind: Kind, matches: dict[str, Match], options:
     if unsaid:
         taken = ", ".join(f"{match.header!r} in {match.column.unit}" for match in unsaid)
         notes.append(f"{sheet.file}: numbers without a unit are taken as {taken}.")
+    rivals_seen = {match.header for rivals in found.values() for match in rivals}
+    unknown = [repr(h) for h in sheet.headers if h not in rivals_seen and not renamed(sheet, h, options)]
+    if unknown and kind.name != OWN_KIND:
+        notes.append(
+            f"{sheet.file}: kept as extra columns, not being in the catalogue: {', '.join(unknown[:20])}."
+        )
     known = {name.casefold() for name in (*sheet.headers, *sheet.labels.values(), *matches)}
     if unused := [
         name for name in (*options.columns, *options.units) if name.strip().casefold() not in known

@@ -21,6 +21,7 @@ _SETTING = "--encoding (encoding in params.yaml)"
 _NOT_WESTERN = re.compile(
     rb"[\xc0-\xff]{4}|[A-Za-z][\x80-\x89\xa1-\xa9\xb3\xb9\xbc-\xbf][a-z]|[\x81\x8d\x8f\x90\x9d]"
 )
+_UTF8_WORD = re.compile("[a-z][\u00c0-\u017f]|[\u00c0-\u017f][a-z]|[\u0370-\u04ff]{4}")
 _ACCENTED = re.compile(rb"[\x8a\x8c\x8e\x9a\x9c\x9e\x9f\xc0-\xd6\xd8-\xf6\xf8-\xff]")
 
 
@@ -98,8 +99,8 @@ def _doubts_about_cp1252(path: Path, file: str) -> list[str]:
             _refuse_damaged_utf8(block, lines_before, file)
             if odd := _NOT_WESTERN.search(block):
                 raise InputError(
-                    f"{file}, {_word_at(block, odd.start(), lines_before)} is neither UTF-8 nor Western European. "
-                    f"Name the code page, such as cp1250, cp1251, cp1253 or cp932, with {_SETTING}."
+                    f"{file}, {_word_at(block, odd.start(), lines_before)} is neither UTF-8 nor Western "
+                    f"European. Name the code page, such as cp1250, cp1251 or cp932, with {_SETTING}."
                 )
             if not notes and (accent := _ACCENTED.search(block)):
                 word = _word_at(block, accent.start(), lines_before)
@@ -113,7 +114,7 @@ def _refuse_damaged_utf8(block: bytes, lines_before: int, file: str) -> None:
     try:
         block.decode("utf-8")
     except UnicodeDecodeError as error:
-        if re.search("[\u00c0-\u017f\u0370-\u04ff]", block.decode("utf-8", "ignore")):
+        if _UTF8_WORD.search(block.decode("utf-8", "replace")):
             raise InputError(
                 f"{file}, {_word_at(block, error.start, lines_before)} is not UTF-8, as other rows are. "
                 f"Type it again, or name the file's encoding with {_SETTING}."

@@ -139,7 +139,7 @@ def _without_header(rows: list[Row]) -> Layout:
 
 
 def _header_position(rows: list[Row], numeric: list[int]) -> int | None:
-    """Of the rows of words above the data, the one that the catalogue knows best, then the fullest and last."""
+    """Of the rows of words above the data, the best known to the catalogue, then the fullest and last."""
     if not numeric:
         return max(range(min(len(rows), 30)), key=lambda i: (_known(rows[i].cells), _filled(rows[i]), -i))
     first_data = next((i for i, row in enumerate(rows) if _is_data(row, numeric)), len(rows))

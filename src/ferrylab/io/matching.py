@@ -20,6 +20,8 @@ _QUALIFIERS = {
     *("design", "summer", "moulded", "molded", "mld", "scantling", "extreme", "overall", "mean", "total"),
     *("max", "maximum", "service", "trial", "installed", "mcr", "100mcr", "measured", "main", "loaded"),
 }
+# Abbreviations that name a column by themselves, as in "Length (LBP)".
+_SYMBOLS = {"loa", "lpp", "lbp", "dwt", "cb"}
 _NAMED_BY_USER, _CANONICAL, _STEM = range(3)  # ranks; aliases follow in their order
 
 
@@ -122,18 +124,22 @@ def _best(file: str, rivals: list[Match]) -> Match:
 
 
 def _readings(header: str) -> Iterator[tuple[str, str | None]]:
-    """The header whole, then without what may be a unit or a remark."""
+    """The header whole, then as a label and a unit, with any remark or symbol in brackets set apart."""
     yield header, None
     label, last = split_brackets(header)
     if last is None:
         yield from split_suffix(header)
         return
-    yield label, last
+    remark, comma, unit = last.partition(",")
+    yield label, unit.strip() if comma and key(remark) in _QUALIFIERS else last
     outer, first = split_brackets(label)
     if first is not None and key(first) in _QUALIFIERS:
         yield outer, last
     if key(last) in _QUALIFIERS:
         yield from split_suffix(label) if first is None else [(outer, first)]
+    symbol, symbol_unit = (last, None) if first is None else (first, last)
+    if key(symbol) in _SYMBOLS:
+        yield symbol, symbol_unit
 
 
 def _unit_in_name(column: Column) -> str | None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.io import units
 from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.checks import find_problems, has_problem
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Problem, Table
@@ -18,12 +19,14 @@ def merge_tables(tables: Sequence[Table]) -> Table:
         raise InputError(
             f"Only tables of one kind can be merged, but these are: {', '.join(kinds) or 'none'}."
         )
+    common = {name: unit for table in reversed(tables) for name, unit in table.units.items()}
     merged = Table(
         kinds[0],
-        _stack([table.frame for table in tables]),
+        _stack([_in_units(table, common) for table in tables]),
         [problem for table in tables for problem in table.problems],
         [note for table in tables for note in table.notes],
         {file: origin for table in tables for file, origin in table.origins.items()},
+        common,
     )
     if merged.kind in KINDS and any(name in merged.frame for name in get_kind(merged.kind).identity):
         merged.problems += _repeated_rows(merged)
@@ -70,7 +73,7 @@ def _codes(cells: pd.Series) -> np.ndarray:
 
 
 def _first_listings(frame: pd.DataFrame, name: str, telling: list[str]) -> np.ndarray:
-    """For each row, the position of the first with the same ``name`` that no ``telling`` column tells apart."""
+    """For each row, the position of the first of its ``name`` that no ``telling`` column sets apart."""
     codes, own = _codes(frame[name]), np.arange(len(frame))
     first = np.where(codes >= 0, pd.Series(own).groupby(codes).transform("first"), own)
     for other in telling:
@@ -87,6 +90,17 @@ def _listed_twice(again: pd.DataFrame, first: pd.DataFrame, name: str) -> list[P
         Problem(file, row, name, str(value), f"is listed twice; the duplicate of {kept_file}, row {kept_row}")
         for file, row, value, kept_file, kept_row in zip(*(column.tolist() for column in cells), strict=True)
     ]
+
+
+def _in_units(table: Table, common: dict[str, str]) -> pd.DataFrame:
+    """Own tables may give one column in different units; the first file's counts."""
+    converted = {
+        name: table.frame[name]
+        * units.require_factor(unit, common[name], f"{', '.join(table.origins)}, {name}")
+        for name, unit in table.units.items()
+        if unit != common[name]
+    }
+    return table.frame.assign(**converted)
 
 
 def _stack(frames: list[pd.DataFrame]) -> pd.DataFrame:

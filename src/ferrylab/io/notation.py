@@ -20,7 +20,7 @@ _PLAIN = {
     None: r"^[+-]?\d+$",
 }
 
-# For the separator in a cell such as 4.100, the decimal mark to read it with. Without an entry it is ambiguous.
+# For the separator in a cell such as 4.100, the decimal mark to read it with; no entry if ambiguous.
 Marks = dict[str, str]
 
 
@@ -155,8 +155,8 @@ class _CellReader:
         terms = parse(cell)
         if not terms:
             raise ValueError("is not a number")
-        total = sum(self._number(term) * (term.count or 1) * self._factor(term) for term in terms)
-        is_sum = len(terms) > 1 or terms[0].count is not None
+        total = sum(self._number(term) * (term.multiple or 1) * self._factor(term) for term in terms)
+        is_sum = len(terms) > 1 or terms[0].multiple is not None
         if is_sum and not units.factor(self.unit or "", "W"):
             raise ValueError("is not one number; only engine powers may be added or multiplied")
         return total

@@ -8,13 +8,17 @@ from pydantic import BaseModel, ConfigDict, Field
 class ReadOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    kind: str | None = Field(None, description="Kind of table, where its columns do not tell")
-    origin: Literal["measured", "computed", "synthetic"] = Field("measured", description="Source of the data")
-    encoding: str | None = Field(None, description="Code page of a text file, such as cp1252")
-    decimal: Literal[".", ","] | None = Field(None, description="Decimal mark")
-    sheet: str | None = Field(None, description="Worksheet to read")
-    layout: Literal["rows", "columns"] | None = Field(None, description="Whether a ship or run is a row")
-    columns: dict[str, str] = Field({}, description="Header in the file: canonical column")
-    units: dict[str, str] = Field({}, description="Column: the unit that its numbers are in")
-    constants: dict[str, float | str] = Field({}, description="Column: value for rows that lack it")
-    record: dict[str, Any] = Field({}, description="How to reduce a raw tank record")
+    kind: str | None = Field(default=None, description="Kind of table, where its columns do not tell")
+    origin: Literal["measured", "computed", "synthetic"] = Field(
+        default="measured", description="Source of the data"
+    )
+    encoding: str | None = Field(default=None, description="Code page of a text file, such as cp1252")
+    decimal: Literal[".", ","] | None = Field(default=None, description="Decimal mark")
+    sheet: str | None = Field(default=None, description="Worksheet to read")
+    layout: Literal["rows", "columns"] | None = Field(
+        default=None, description="Whether a ship or run is a row"
+    )
+    columns: dict[str, str] = Field(default={}, description="Header in the file: canonical column")
+    units: dict[str, str] = Field(default={}, description="Column: the unit that its numbers are in")
+    constants: dict[str, float | str] = Field(default={}, description="Column: value for rows that lack it")
+    record: dict[str, Any] = Field(default={}, description="How to reduce a raw tank record")

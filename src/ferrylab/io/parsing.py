@@ -42,12 +42,12 @@ _WRITTEN_WITH = {
 
 
 class Term(NamedTuple):
-    """``count`` times a number, whose value with each possible decimal mark is in ``readings``."""
+    """``multiple`` times a number, whose value with each possible decimal mark is in ``readings``."""
 
     readings: dict[str, float]
     separator: str
     unit: str
-    count: int | None
+    multiple: int | None
 
     @property
     def is_ambiguous(self) -> bool:

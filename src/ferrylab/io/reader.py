@@ -56,6 +56,7 @@ def read_own_table(source: Source, options: ReadOptions | None = None) -> Table:
     problems = [replace(problem, column=names.get(problem.column, "")) for problem in sheet.problems]
     frame = with_sources(sheet.frame.rename(columns=names), sheet)
     table = Table(OWN_KIND, frame, problems, list(sheet.notes), {sheet.file: options.origin})
+    table.units = {names[header]: unit for header, unit in sheet.units.items() if sheet.is_numeric(header)}
     fill_constants(table, Kind(OWN_KIND, "", (), ()), options)
     return table
 
@@ -106,17 +107,27 @@ def _special_reader(kind: str) -> ModuleType | None:
 
 
 def _input_column(item: Input, sheet: Sheet) -> Column:
+    """An input that was fitted without a unit takes the file's numbers as they stand."""
     label, written = split_unit(item.name)
-    column = Column(item.name, item.unit or written or "", "", (label,), text=isinstance(item.example, str))
-    if item.example is None:
-        alone = Kind(OWN_KIND, "", (column,), ())
-        headers = [header for header in sheet.headers if find_column(header, alone)]
-        return replace(column, text=bool(headers) and not any(map(sheet.is_numeric, headers)))
+    column = Column(item.name, item.unit or written or "", "", (label,))
+    alone = Kind(OWN_KIND, "", (column,), ())
+    header = next(
+        (
+            h
+            for h in sheet.headers
+            if key(item.name) in (key(h), key(sheet.labels[h])) or find_column(h, alone)
+        ),
+        None,
+    )
+    if isinstance(item.example, str) or (item.example is None and header and not sheet.is_numeric(header)):
+        return replace(column, text=True)
+    if header and not column.unit:
+        return replace(column, unit=sheet.parsed(header, None, sheet.units.get(header)).unit or "")
     return column
 
 
 def _merit(sheet: Sheet, kind: Kind, options: ReadOptions) -> tuple[bool, int, bool]:
-    """Whether the sheet may be of this kind, how many of the kind's columns it has, and whether all needed."""
+    """Whether the sheet may be of this kind, how many of its columns it has, and whether all it needs."""
     found = set(candidates(sheet, kind, options))
     others = {column.name for name in KINDS if name != kind.name for column in get_kind(name).columns}
     given = {match.column.name for name in options.constants if (match := find_column(name, kind))}

@@ -171,7 +171,7 @@ class Sheet:
 
     @cached_property
     def _is_misshapen(self) -> np.ndarray:
-        return np.isin(self.rows, [problem.row for problem in self.row_problems])
+        return np.isin(self.rows, [problem.row or 0 for problem in self.row_problems])
 
     @cached_property
     def _numeric(self) -> dict[str, bool]:

@@ -1,7 +1,6 @@
 """Tables between the pipeline's stages. Equal tables give equal bytes, so unchanged studies are skipped."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import pandas as pd
@@ -25,8 +24,9 @@ def save_table(table: Table, folder: Path, name: str | None = None) -> None:
         "format_version": _FORMAT_VERSION,
         "kind": table.kind,
         "origins": table.origins,
+        "units": table.units,
         "notes": table.notes,
-        "problems": [asdict(problem) for problem in table.problems],
+        "problems": [vars(problem) for problem in table.problems],
     }
     write_json(folder / f"{name}.json", about)
 
@@ -42,4 +42,11 @@ def _load(path: Path) -> Table:
     if about["format_version"] > _FORMAT_VERSION:
         raise InputError(f"{path}: a newer ferrylab wrote it. Upgrade, or run the pipeline again.")
     problems = [Problem(**problem) for problem in about["problems"]]
-    return Table(about["kind"], pd.read_parquet(path), problems, about["notes"], about["origins"])
+    return Table(
+        about["kind"],
+        pd.read_parquet(path),
+        problems,
+        about["notes"],
+        about["origins"],
+        about.get("units", {}),
+    )

@@ -26,6 +26,7 @@ class Table:
 
     A cell that could not be read is empty and has an entry in ``problems``. ``notes`` tell the user
     what was converted or assumed. ``origins`` marks each source file measured, computed or synthetic.
+    ``units`` holds the units that a user's own table declares; other kinds have the catalogue's.
     """
 
     kind: str
@@ -33,3 +34,4 @@ class Table:
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)

@@ -48,7 +48,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
     },
     "s": {"s sec secs second seconds": 1, "ms msec": 1e-3, "μs us": 1e-6, "min minutes": 60, "h hours": 3600},
     "m/s": {
-        "m/s m/sec mps ms-1": 1,
+        "m/s m/sec mps ms-1 ms": 1,
         "cm/s": 0.01,
         "mm/s": 1e-3,
         "kn kt kts knot knots knoten knop": KNOT_M_S,
@@ -153,6 +153,7 @@ def require_factor(source: str, target: str, where: str) -> float:
     if size is None:
         raise InputError(
             f"{where}: the unit {source!r} cannot be converted to {target or 'a pure number'}. Correct it, "
-            f"or give one of {', '.join(alternatives(target))} with --unit COLUMN=UNIT (units in params.yaml)."
+            f"or give one of {', '.join(alternatives(target))} with --unit COLUMN=UNIT "
+            "(units in params.yaml)."
         )
     return size
