@@ -159,7 +159,7 @@ def yacht():
     best = board.groupby(board.model.str.split(",").str[0], sort=False).first()
     for row in best.itertuples():
         show(f"RMSE of {row.model}", row.rmse)
-    own = best.rmse[OURS].min()
+    own = best.rmse.reindex(OURS).min()
     show("RMSE of our best family", own, at_most=0.985)
     show("over gradient boosting's best", own / best.rmse["gradient boosting"], at_most=1)
 

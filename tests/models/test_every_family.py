@@ -223,7 +223,7 @@ def test_a_spoilt_file_is_refused_by_name(tmp_path, spoil, message):
 
 
 def test_one_family_does_not_read_anothers_file():
-    with pytest.raises(InputError, match="GMDHRegressor.*load_model"):
+    with pytest.raises(InputError, match=r"GMDHRegressor.*load_model"):
         ANFISRegressor.from_json(fitted("gmdh").to_json())
 
 

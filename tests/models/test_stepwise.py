@@ -78,5 +78,5 @@ def test_noise_enters_about_as_often_as_alpha_says():
 def test_settings_that_could_cycle_or_explode_are_refused():
     with pytest.raises(InputError, match="Raise alpha_remove"):
         StepwiseRegressor(0.2, 0.1).fit(CEMENT, HEAT)
-    with pytest.raises(InputError, match="5,150 terms.*degree=1"):
+    with pytest.raises(InputError, match=r"5,150 terms.*degree=1"):
         StepwiseRegressor(degree=2).fit(np.random.default_rng(0).random((13, 100)), HEAT)

@@ -73,7 +73,8 @@ class ANFISRegressor(FormulaRegressor):
     epochs : most gradient steps.
     step_size : length of the first step, in standard deviations of the inputs.
     overlap : width of the first sets. At 1, neighbours on a grid cross at a grade of one half, as in
-        Jang's method. Wider sets blend the rules more smoothly, which suits few or noisy rows.
+        Jang's method. Wider sets blend the rules more smoothly, which suits few or noisy rows:
+        ``"auto"`` is 2.5 for Gaussian sets and 1.5 for the others.
     cluster_radius : a cluster's reach, as a share of each column's range.
     max_clusters : most rules that clustering may make.
     random_state : seed of the sample of rows that trains the sets of a long table.
@@ -95,7 +96,7 @@ class ANFISRegressor(FormulaRegressor):
         "shrinkage": [StrOptions({"auto"}), Interval(Real, 0, None, closed="left")],
         "epochs": [Interval(Integral, 0, None, closed="left")],
         "step_size": [Interval(Real, 0, None, closed="neither")],
-        "overlap": [Interval(Real, 0, None, closed="neither")],
+        "overlap": [StrOptions({"auto"}), Interval(Real, 0, None, closed="neither")],
         "cluster_radius": [Interval(Real, 0, None, closed="neither")],
         "max_clusters": [Interval(Integral, 1, None, closed="left")],
         "random_state": ["random_state"],
@@ -110,7 +111,7 @@ class ANFISRegressor(FormulaRegressor):
         shrinkage: str | float = "auto",
         epochs: int = 60,
         step_size: float = 0.2,
-        overlap: float = 2.5,
+        overlap: str | float = "auto",
         cluster_radius: float = 0.5,
         max_clusters: int = 16,
         random_state: Any = 0,
@@ -166,19 +167,20 @@ class ANFISRegressor(FormulaRegressor):
 
     def _first_premises(self, rows: Rows) -> Premises:
         shape, inputs = SHAPES[self.membership], rows.x.shape[1]
+        overlap = shape.overlap if isinstance(self.overlap, str) else self.overlap
         count = int(self.n_sets) ** inputs
         small = count <= _LARGEST_AUTOMATIC_GRID
         self.partition_ = ("grid" if small else "cluster") if self.partition == "auto" else self.partition
         if self.partition_ == "cluster":
             most = min(self.max_clusters, max(1, _MOST_COEFFICIENTS // (inputs + 1)))
-            return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most, self.overlap)
+            return fuzzy_rules.clusters(shape, rows.x, rows.y, self.cluster_radius, most, overlap)
         if count * (inputs + 1) > _MOST_COEFFICIENTS:
             raise InputError(
                 f"A grid of {self.n_sets} sets on each of {inputs} inputs has {count:,} rules and "
                 f"{count * (inputs + 1):,} coefficients, past the limit of {_MOST_COEFFICIENTS:,}. "
                 'Use partition="cluster" (subtractive clustering), or fewer sets or inputs.'
             )
-        return fuzzy_rules.grid(shape, rows.x, self.n_sets, self.overlap)
+        return fuzzy_rules.grid(shape, rows.x, self.n_sets, overlap)
 
     def _firing(self, x: np.ndarray) -> np.ndarray:
         return Premises(SHAPES[self.shape_], self.sets_, self.rules_).firing(np.clip(x, *self.limits_))
@@ -225,8 +227,9 @@ class ANFISRegressor(FormulaRegressor):
     def _describe(self, names: list[str], target: str) -> str:
         inputs = [self._sets_of(*item) for item in enumerate(names)]
         lines = [
-            f"{len(self.rules_)} fuzzy rules on {self.shape_} sets. A rule fires with the product of its grades,",
-            "and the answer is the mean of the rules, weighted by their firing.",
+            f"{len(self.rules_)} fuzzy rules on {self.shape_} sets.",
+            "A rule fires with the product of its grades. The answer is the rules' mean, weighted by firing.",
+            "Where sets overlap widely the rules offset one another, so no rule is an answer on its own.",
         ]
         for sets in inputs:
             low, high = sets[0].limits

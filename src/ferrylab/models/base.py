@@ -127,7 +127,9 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
         try:
             saved = json.loads(text, object_hook=_decode)
             model = cls._saved_family(saved)(**saved["settings"])
-            vars(model).update({name: value for name, value in saved["fitted"].items() if name.endswith("_")})
+            model.__dict__.update(
+                {name: value for name, value in saved["fitted"].items() if name.endswith("_")}
+            )
             model.expression([column("x")] * model.n_features_in_)  # reads all that a prediction needs
         except InputError:
             raise
@@ -178,7 +180,8 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
             return None
         if X is None or y is None:
             raise InputError("Give both X_val and y_val, or neither.")
-        return self._rows(*validate_data(self, X, y, dtype=np.float64, y_numeric=True, reset=False), None)
+        inputs, targets = validate_data(self, X, y, dtype=np.float64, y_numeric=True, reset=False)
+        return self._rows(inputs, targets, None)
 
     def _rows(self, inputs: np.ndarray, targets: np.ndarray, groups: ArrayLike | None) -> Rows:
         x, y = self._standardise(inputs), (targets - self.y_offset_) / self.y_scale_
@@ -203,7 +206,7 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
         check_is_fitted(self)
         if len(items) != self.n_features_in_:
             raise InputError(f"The model has {self.n_features_in_} inputs, but {len(items)} were given.")
-        return [items[index] for index in self.varying_]
+        return [items[index] for index in self.varying_.tolist()]
 
     def _describe_scaling(self, names: list[str]) -> list[str]:
         """Lines that define z1, z2 and so on, for descriptions in standardised inputs."""

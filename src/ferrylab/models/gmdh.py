@@ -31,7 +31,7 @@ _SEARCH_ROWS = 2000
 _FOLDS = 5
 _AS_GOOD = 1.02  # times the best validation error: the shallowest such design wins
 _REFINING_STEPS = 30
-_PRIOR_VARIANCE, _PRIOR_COUNT = 0.001, 1.0
+_PRIOR_VARIANCE, _PRIOR_FIRMNESS = 0.001, 1.0
 
 
 class GMDHRegressor(FormulaRegressor):
@@ -158,7 +158,7 @@ class GMDHRegressor(FormulaRegressor):
     def _describe(self, names: list[str], target: str) -> str:
         signals = [f"z{index + 1}" for index in range(len(names))]
         lines = [
-            f"{len(self.links_)} quadratic neurons in {self.n_layers_} hidden layers and an output.",
+            f"A GMDH network. Hidden layers: {self.n_layers_}. Quadratic neurons: {len(self.links_)}.",
             "Each neuron's value is held between {:.8g} and {:.8g}.".format(*self.limits_),
             "",
             *self._describe_scaling(names),
@@ -207,7 +207,7 @@ def _coefficients(links: np.ndarray, rows: Rows, fitter: NeuronFitter, refine: b
         return coefficients
     network = Wired(links, fitter.limits)
     noise = np.average((network.answers(coefficients, rows.x.T) - rows.y) ** 2, weights=fitter.weights)
-    prior = Prior(np.tile(TERM_KINDS, len(links)), _PRIOR_VARIANCE, _PRIOR_COUNT)
+    prior = Prior(np.tile(TERM_KINDS, len(links)), _PRIOR_VARIANCE, _PRIOR_FIRMNESS)
     descent = Descent(network, coefficients.ravel(), noise * np.tile(PENALTIES, len(links)), prior)
     list(descent.steps(rows, fitter.weights, _REFINING_STEPS, 1e-3))
     return descent.parameters.reshape(-1, 6)

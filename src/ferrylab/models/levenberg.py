@@ -16,6 +16,8 @@ _MOST_DAMPING = 1e10
 _STALLS_TO_STOP = 3
 _STEPS_BEFORE_EVIDENCE = 3
 
+_Parts = list[tuple[np.ndarray, np.ndarray, np.ndarray]]  # inputs, targets and roots of the weights
+
 
 class Differentiable(Protocol):
     """A model of a flat vector of parameters. ``x`` is inputs by rows."""
@@ -29,13 +31,13 @@ class Differentiable(Protocol):
 class Prior(NamedTuple):
     """Parameters with one number in ``classes`` share a penalty.
 
-    Each class is expected to have ``variance``, as firmly as if ``count`` such parameters had been seen.
+    Each class is expected to have ``variance``, as firmly as if ``firmness`` such parameters had been seen.
     That keeps a class that the data say little about from either collapsing or running free.
     """
 
     classes: np.ndarray
     variance: float
-    count: float
+    firmness: float
 
 
 @dataclass
@@ -73,7 +75,7 @@ class Descent:
     def _objective(self, squares: float, parameters: np.ndarray) -> float:
         return squares + self.penalties @ parameters**2
 
-    def _normal_equations(self, parts: list[tuple[np.ndarray, ...]]) -> tuple[np.ndarray, np.ndarray, float]:
+    def _normal_equations(self, parts: _Parts) -> tuple[np.ndarray, np.ndarray, float]:
         count = len(self.parameters)
         gram, slope, squares = np.zeros((count, count)), np.zeros(count), 0.0
         for x, y, roots in parts:
@@ -85,9 +87,7 @@ class Descent:
             squares += misses @ misses
         return gram, slope, squares
 
-    def _step(
-        self, parts: list[tuple[np.ndarray, ...]], gram: np.ndarray, slope: np.ndarray, squares: float
-    ) -> float:
+    def _step(self, parts: _Parts, gram: np.ndarray, slope: np.ndarray, squares: float) -> float:
         """Raise the damping until a step goes downhill, take it, and return the new sum of squares."""
         before = self._objective(squares, self.parameters)
         slope = slope - self.penalties * self.parameters
@@ -117,8 +117,8 @@ class Descent:
         determined = np.maximum(1 - self.penalties * np.einsum("ij,ij->i", inverse, inverse), 0)
         self.effective_parameters = float(determined.sum())
         noise = squares / max(total - self.effective_parameters, 0.5)
-        counts = np.bincount(prior.classes, determined) + prior.count
-        sizes = np.bincount(prior.classes, self.parameters**2) + prior.count * prior.variance
+        counts = np.bincount(prior.classes, determined) + prior.firmness
+        sizes = np.bincount(prior.classes, self.parameters**2) + prior.firmness * prior.variance
         self.penalties = np.maximum(noise * counts / sizes, 1e-10)[prior.classes]
 
 

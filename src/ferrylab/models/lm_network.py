@@ -22,7 +22,7 @@ _MOST_WEIGHTS = 4000
 _SEARCH_ROWS = 4000
 _FINISHING_STEPS = 15
 _FIRST_PENALTY = 0.05
-_PRIOR_VARIANCE, _PRIOR_COUNT = 0.05, 5.0
+_PRIOR_VARIANCE, _PRIOR_FIRMNESS = 0.05, 5.0
 _STUCK = 2.0  # times the best restart's mean squared error
 
 
@@ -165,7 +165,7 @@ class LMNetworkRegressor(FormulaRegressor):
         bayesian = self.regularisation == "bayesian"
         sample = rows.sample(max(_SEARCH_ROWS, 20 * network.size), rng)
         penalties = np.full(network.size, _FIRST_PENALTY * sample.y.var() * bayesian)
-        prior = Prior(network.classes(), _PRIOR_VARIANCE, _PRIOR_COUNT) if bayesian else None
+        prior = Prior(network.classes(), _PRIOR_VARIANCE, _PRIOR_FIRMNESS) if bayesian else None
         descent = Descent(network, network.initial(sample.x.T, rng), penalties, prior)
         stages = [(sample, self.max_iter)] + [(rows, _FINISHING_STEPS)] * (sample is not rows)
         losses: list[float] = []
@@ -206,7 +206,7 @@ class LMNetworkRegressor(FormulaRegressor):
     def _describe(self, names: list[str], target: str) -> str:
         network, count = Perceptron(*self.architecture_), len(self.parameters_)
         shape = "-".join(map(str, [len(names), *self.architecture_[1], 1]))
-        lines = [f"A {shape} network." if count == 1 else f"The mean of {count} networks, each {shape}."]
+        lines = [f"One network, {shape}." if count == 1 else f"The mean of {count} networks, each {shape}."]
         if "sigmoid" in network.activations:
             lines.append("sigmoid(t) = 1 / (1 + exp(-t))")
         lines += ["", *self._describe_scaling(names)]

@@ -11,9 +11,13 @@ _NARROWEST = 0.05  # standard deviations of the input
 
 
 class Shape(ABC):
-    """``parameters`` names the arguments, in the order of the last axis of an array of sets."""
+    """``parameters`` names the arguments, in the order of the last axis of an array of sets.
+
+    ``overlap`` is the width to start from, unless one is asked for. Flat tops need less of it.
+    """
 
     parameters: tuple[str, ...]
+    overlap = 1.5
 
     @abstractmethod
     def grade(self, x: Any, *parameters: Any) -> Any:
@@ -42,6 +46,7 @@ class Shape(ABC):
 
 class _Gaussian(Shape):
     parameters: tuple[str, ...] = ("centre", "width")
+    overlap = 2.5
 
     def grade(self, x: Any, *parameters: Any) -> Any:
         centre, width = parameters
@@ -70,6 +75,7 @@ class _Gaussian(Shape):
 
 class _Bell(_Gaussian):
     parameters = ("centre", "width", "steepness")
+    overlap = Shape.overlap
 
     def grade(self, x: Any, *parameters: Any) -> Any:
         centre, width, steepness = parameters

@@ -176,7 +176,7 @@ def _design(x: np.ndarray, terms: list[tuple[int, ...]]) -> np.ndarray:
 
 def _triangle(rows: Rows, terms: list[tuple[int, ...]]) -> np.ndarray:
     """R of the QR factors of [1, terms, y]. Every subset's regression follows from it, without the rows."""
-    triangle = np.empty((0, len(terms) + 2))
+    triangle: Any = np.empty((0, len(terms) + 2))
     for part in chunks(len(rows.y)):
         block = np.column_stack([_design(rows.x[part], terms), rows.y[part]])
         triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
