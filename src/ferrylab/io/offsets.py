@@ -123,7 +123,7 @@ def _read_cells(sheet: Sheet, headers: list[str], table: Table) -> tuple[np.ndar
     for index, (_, problems) in enumerate(read):
         table.problems += [item for item in problems if index or item.row not in sheet.rows[is_scale]]
     down, cells = read[0][0], np.column_stack([values for values, _ in read[1:]])
-    for index in np.flatnonzero(is_scale):
+    for index in np.flatnonzero(is_scale).tolist():
         if np.isnan(cells[index]).any():
             raise InputError(
                 f"{sheet.file}, row {sheet.rows[index]}: a column lacks its scale. Fill the row in."
@@ -144,9 +144,9 @@ def _stations_run_across(sheet: Sheet, down: np.ndarray, across: np.ndarray) -> 
     )
     if _ALONG.fullmatch(header) or _HEIGHTS.fullmatch(header):
         return bool(_ALONG.fullmatch(header))
-    if re.search(r"[\\/]", sheet.labels[sheet.headers[0]]) is None:
-        if _ALONG.fullmatch(corner) or _HEIGHTS.fullmatch(corner):
-            return not _ALONG.fullmatch(corner)
+    names_both = re.search(r"[\\/]", sheet.labels[sheet.headers[0]])
+    if not names_both and (_ALONG.fullmatch(corner) or _HEIGHTS.fullmatch(corner)):
+        return not _ALONG.fullmatch(corner)
     return bool(np.ptp(across) > 2 * (np.nanmax(down) - np.nanmin(down)))
 
 
@@ -190,7 +190,7 @@ def _convert(table: Table, grid: _Grid, file: str) -> None:
     if set(grid.units.values()) != {"m"}:
         stations, heights, breadths = (taken[name] for name in ("x_m", "z_m", "half_breadth_m"))
         table.notes.append(
-            f"{file}: stations are taken in {stations}, heights in {heights} and half-breadths in {breadths}. "
+            f"{file}: stations are read in {stations}, heights in {heights}, half-breadths in {breadths}. "
             "Say otherwise with --unit x_m=UNIT, z_m=UNIT or half_breadth_m=UNIT (units in params.yaml)."
         )
 

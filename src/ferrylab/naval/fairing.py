@@ -28,8 +28,8 @@ def slope_matrices(widths: np.ndarray, guide: np.ndarray) -> tuple[np.ndarray, n
     first = _split_at_straight_runs(widths, guide, np.arange(len(widths)) == 0)
     free = _spline_slopes(widths, unit, first)
     held = _limited(free[0] @ guide, free[1] @ guide, widths, guide, first)
-    for matrix, slopes, step, at_end in zip(free, held, (1, -1), (first, np.roll(first, -1)), strict=True):
-        beside = (unit + np.roll(unit, step, axis=0) * ~at_end[:, None]) * guide
+    for matrix, slopes, step, at_end in zip(free, held, (1, -1), (first, _shifted(first, -1)), strict=True):
+        beside = (unit + _shifted(unit, step) * ~at_end[:, None]) * guide
         changed = np.abs(matrix @ guide - slopes) > 1e-9 * np.abs(guide).max()
         share = slopes / np.maximum(beside @ guide, np.finfo(float).tiny)
         matrix[changed] = (beside * share[:, None])[changed]
@@ -41,16 +41,21 @@ def hermite(rise: np.ndarray, start: np.ndarray, end: np.ndarray) -> tuple[np.nd
     return start, 3 * rise - 2 * start - end, start + end - 2 * rise
 
 
+def _shifted(values: np.ndarray, step: int) -> np.ndarray:
+    """``np.roll`` along the first axis, at a tenth of its cost on short arrays."""
+    return np.concatenate([values[-step:], values[:-step]])
+
+
 def _split_at_straight_runs(widths: np.ndarray, secants: np.ndarray, first: np.ndarray) -> np.ndarray:
     """Make a curve of its own of each interval that is level, or in line with its neighbour."""
-    tolerance = 1e-9 * np.abs(secants).max()
-    last = np.roll(first, -1)
-    before, after = np.roll(secants, 1), np.roll(secants, -1)
+    tolerance = 1e-9 * np.abs(secants) @ widths / widths.sum()
+    last = _shifted(first, -1)
+    before, after = _shifted(secants, 1), _shifted(secants, -1)
     in_line = ~first & (np.abs(secants - before) <= tolerance)
-    short = widths <= _LONG_FLAT * np.maximum(np.roll(widths, 1), np.roll(widths, -1))
+    short = widths <= _LONG_FLAT * np.maximum(_shifted(widths, 1), _shifted(widths, -1))
     crest = ~first & ~last & (before > tolerance) & (after < -tolerance) & short
-    straight = in_line | np.roll(in_line, -1) | ((np.abs(secants) <= tolerance) & ~crest)
-    return first | straight | np.roll(straight, 1)
+    straight = in_line | _shifted(in_line, -1) | ((np.abs(secants) <= tolerance) & ~crest)
+    return first | straight | _shifted(straight, 1)
 
 
 def _spline_slopes(
@@ -69,7 +74,7 @@ def _spline_slopes(
     bands[2, row - 1], bands[1, row], bands[0, row + 1] = 1 - share, 2, share
     right[row] = 3 * ((1 - share[:, None]) * secants[inner - 1] + share[:, None] * secants[inner])
 
-    for at_end, step in ((first, 1), (np.roll(first, -1), -1)):
+    for at_end, step in ((first, 1), (_shifted(first, -1), -1)):
         own = np.flatnonzero(at_end)
         other = (own + step) % len(widths)
         row, share = node[own] + (step < 0), widths[own] / (widths[own] + widths[other])
@@ -78,7 +83,7 @@ def _spline_slopes(
         bands[1 - step, row + step] = size[own] > 1
         right[row] = np.where(cubic, (2 + share) * (1 - share), size[own])[:, None] * secants[own]
         right[row] += (cubic * share**2)[:, None] * secants[other]
-    slopes = solve_banded((1, 1), bands, right)
+    slopes = solve_banded((1, 1), bands, right, check_finite=False)
     return slopes[node], slopes[node + 1]
 
 
@@ -90,10 +95,10 @@ def _limited(
     The bound of three times the lesser secant is Hyman's (1983). It is eased beside a smooth crest,
     after Dougherty, Edelman and Hyman (1989).
     """
-    last = np.roll(first, -1)
-    before, width_before = np.roll(secants, 1), np.roll(widths, 1)
+    last = _shifted(first, -1)
+    before, width_before = _shifted(secants, 1), _shifted(widths, 1)
     bend = np.where(first, 0, (secants - before) / (widths + width_before))
-    bend_before, bend_after = np.roll(bend, 1), np.roll(bend, -1)
+    bend_before, bend_after = _shifted(bend, 1), _shifted(bend, -1)
     parabolas = np.array(
         [before + bend_before * width_before, before + bend * width_before, secants - bend_after * widths]
     )
@@ -106,5 +111,5 @@ def _limited(
     low, high = np.minimum(0, 3 * secants), np.maximum(0, 3 * secants)
     return (
         np.where(first, np.clip(start, low, high), joint),
-        np.where(last, np.clip(end, low, high), np.roll(joint, -1)),
+        np.where(last, np.clip(end, low, high), _shifted(joint, -1)),
     )

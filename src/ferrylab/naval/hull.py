@@ -62,7 +62,8 @@ class Hull:
                 "Check the draught and the units, or add higher offsets."
             )
         z = np.where(np.abs(z - draught_m) < _SAME_HEIGHT * draught_m, draught_m, z)
-        hull = cls(*_in_section_order(_snapped(x), z, y), float(draught_m), smooth, closed_transom)
+        x, z, y = _in_section_order(_snapped(x), z, y)
+        hull = cls(x, z, y, float(draught_m), smooth, closed_transom)
         hull._check_body()
         return hull
 

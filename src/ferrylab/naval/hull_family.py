@@ -9,18 +9,19 @@ where u runs from 0 at midship to 1 at either end, and v from 0 at the waterline
 Offsets are linear in A, so wave resistance is a quadratic form in it.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
+from ferrylab.naval.fairing import hermite
 from ferrylab.naval.hull import Hull, shell_area
 from ferrylab.naval.michell import WaveIntegral
 from ferrylab.naval.sections import Sections
 
 VARIABLES = ("length_m", "beam_m", "draught_m", *(f"a{m}{n}" for m in "123" for n in "123"))
 _HEIGHTS = 32  # at least this many intervals over the draught resolve the modification
+_WIDEST_GAP = 0.055  # between stations, of the length: the usual twenty intervals pass
 _GIRTH_PANELS = 32
 
 
@@ -53,15 +54,16 @@ def least_breadth_factor(design: np.ndarray) -> float:
 
 
 class HullFamily:
-    """Fast particulars and wave resistance of any design, on the parent's own stations.
+    """Fast particulars and wave resistance of any design.
 
     ``spacing_m`` makes each design the demihull of a catamaran whose centre planes stay that far apart.
     Particulars are always those of one hull, and wave resistance that of the whole craft.
     """
 
     def __init__(self, parent: Hull, spacing_m: float = 0.0) -> None:
-        self.parent, self.spacing_m = parent, spacing_m
         self.parent_design = np.array([parent.length_m, parent.beam_m, parent.draught_m, *np.zeros(9)])
+        parent = _with_gaps_filled(parent)
+        self.parent, self.spacing_m = parent, spacing_m
         station, depth, y = _refined_points(parent)
         modes = _modes(depth / parent.draught_m).T
         count = parent.sections.count
@@ -87,8 +89,7 @@ class HullFamily:
         factor = ((_modes(1 - z / parent.draught_m) @ _mixture(design)) * self._modes_along(x)).sum(axis=1)
         length, beam, _ = design[:3] / self.parent_design[:3]
         z = z / parent.draught_m * design[2]
-        table = Hull.from_offsets(x * length, z, np.maximum(y * factor, 0) * beam, design[2])
-        return replace(table, smooth=parent.smooth, closed_transom=parent.closed_transom)
+        return _like(parent, x * length, z, np.maximum(y * factor, 0) * beam, design[2])
 
     def volume_m3(self, design: np.ndarray) -> float:
         areas = (self._areas * (self._lengthwise @ _mixture(design).T)).sum(axis=1)
@@ -140,6 +141,33 @@ class HullFamily:
 
     def _modes_along(self, x_m: np.ndarray) -> np.ndarray:
         return _modes(np.abs(2 * (x_m - self.parent.stations_m[0]) / self.parent.length_m - 1))
+
+
+def _with_gaps_filled(parent: Hull) -> Hull:
+    """Add stations where they are too far apart to carry a modification, as over a parallel body.
+
+    A new section is blended from its neighbours, then widened to lie on the parent's curve of areas.
+    """
+    x, areas, widths = parent.stations_m, parent.sections.areas, np.diff(parent.stations_m)
+    parts = np.ceil(widths / (_WIDEST_GAP * parent.length_m)).astype(int)
+    if parts.max() == 1:
+        return parent
+    mesh = np.stack(parent.girth_mesh(2 * _GIRTH_PANELS), axis=1)
+    start, end = (matrix @ (np.diff(areas) / widths) * widths for matrix in parent.lengthwise_slopes)
+    cubics = np.array([areas[:-1], *hermite(np.diff(areas), start, end)]).T
+    points = [np.array([parent.x_m, parent.z_m, parent.half_breadth_m])]
+    for gap, share in ((gap, part / count) for gap, count in enumerate(parts) for part in range(1, count)):
+        y, depth = (1 - share) * mesh[gap] + share * mesh[gap + 1]
+        y, z = np.maximum(y, 0), parent.draught_m * (1 - (depth / parent.draught_m).round(6))
+        blended, wanted = 2 * np.trapezoid(y, z), cubics[gap] @ share ** np.arange(4)
+        if blended > 0 and wanted > 0:
+            points.append(np.array([np.full_like(z, x[gap] + share * widths[gap]), z, y * wanted / blended]))
+    x, z, y = np.hstack(points)
+    return _like(parent, x, z, y, parent.draught_m)
+
+
+def _like(parent: Hull, x: np.ndarray, z: np.ndarray, y: np.ndarray, draught_m: float) -> Hull:
+    return Hull.from_offsets(x, z, y, draught_m, smooth=parent.smooth, closed_transom=parent.closed_transom)
 
 
 def _refined_points(parent: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

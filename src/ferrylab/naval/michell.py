@@ -19,7 +19,7 @@ from ferrylab.naval.hull import Hull
 from ferrylab.naval.sections import Sections
 
 FROUDE_RANGE = (0.01, 5.0)
-_LOG_DECAYS = np.arange(-10, 16, 0.125)  # ln(k₀λ²T) at which the depth integrals are tabulated
+_LOG_DECAYS = np.arange(-8, 14, 0.2)  # ln(k₀λ²T) at which the depth integrals are tabulated
 _VALUES_PER_CHUNK = 200_000
 
 
@@ -101,13 +101,18 @@ class WaveIntegral:
 
         Integrating a piecewise cubic by parts leaves only the jumps in its derivatives.
         """
-        phase, k = np.outer(wavenumber, self._x), wavenumber[:, None]
-        waves = np.array([np.cos(phase), np.sin(phase)])
+        # One tangent of the half angle costs less than a cosine and a sine.
+        tangent, per_k = np.tan(np.outer(wavenumber / 2, self._x)), 1 / wavenumber[:, None]
+        doubled = 2 / (1 + tangent * tangent)
+        waves = np.array([doubled - 1, doubled * tangent])
         slope, bend, twist = (waves @ jump for jump in self._jumps)
-        odd = (slope - twist / k**2) / k
-        on_rises = np.array([-odd[1], odd[0]]) - bend / k**2
+        odd = (slope - twist * per_k**2) * per_k
+        on_rises = bend * -(per_k**2)
+        on_rises[0] -= odd[1]
+        on_rises[1] += odd[0]
         first, last = self._hull.closed_ends
-        return -np.diff(on_rises, prepend=first * waves[..., :1], append=last * waves[..., -1:])
+        padded = np.concatenate([first * waves[..., :1], on_rises, last * waves[..., -1:]], axis=-1)
+        return padded[..., :-1] - padded[..., 1:]
 
 
 def _derivative_jumps(widths: np.ndarray, start: np.ndarray, end: np.ndarray) -> list[np.ndarray]:

@@ -156,8 +156,9 @@ def _notes(hull: Hull, conditions: Conditions) -> list[str]:
             f"Catamaran with centre planes {conditions.spacing_m:.4g} m apart: results are for both hulls, "
             "with their wave interference."
         )
-    viscous = "ITTC-57 friction " + {None: "with the viscous pressure term", 0: "with no form factor"}.get(
-        conditions.form_factor, f"with a form factor k of {conditions.form_factor}"
+    form = f"a form factor k of {conditions.form_factor:g}" if conditions.form_factor else "no form factor"
+    viscous = "ITTC-57 friction with " + (
+        "the viscous pressure term" if conditions.form_factor is None else form
     )
     density, viscosity = conditions.water
     return [*notes, *_end_notes(hull), f"{viscous}; water of {density:.1f} kg/m³ and {viscosity:.4g} m²/s."]
@@ -186,12 +187,12 @@ def _form_warnings(hull: Hull) -> list[str]:
         warnings.append(
             f"the hull is too full for thin-ship theory: L/B is {slenderness:.3g} and the block coefficient "
             f"{hull.block_coefficient:.2f}, against at least {_LEAST_SLENDERNESS:g} and at most "
-            f"{_GREATEST_BLOCK_COEFFICIENT:g}. Wave resistance may be far too high: use it only to rank forms."
+            f"{_GREATEST_BLOCK_COEFFICIENT:g}. Wave resistance may be far too high: only rank forms by it."
         )
     share = hull.transom_area_m2 / hull.midship_area_m2
     if share > _GREATEST_TRANSOM_SHARE and not hull.closed_transom:
         warnings.append(
-            f"the immersed transom is {share:.0%} of the largest section, above {_GREATEST_TRANSOM_SHARE:.0%}. "
+            f"the transom is {share:.0%} of the largest section, above {_GREATEST_TRANSOM_SHARE:.0%}. "
             "Its base drag is not included: add it, or check against a tank test."
         )
     if len(short := hull.short_stations_m):
@@ -201,7 +202,7 @@ def _form_warnings(hull: Hull) -> list[str]:
         )
     if hull.length_m > _GREATEST_LENGTH_M:
         warnings.append(
-            f"the hull is {hull.length_m:.5g} m long, above {_GREATEST_LENGTH_M:g} m. Check the table's units."
+            f"the hull is {hull.length_m:.5g} m long, above {_GREATEST_LENGTH_M:g} m. Check the units."
         )
     return warnings
 

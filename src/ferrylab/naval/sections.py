@@ -36,6 +36,8 @@ class Sections:
         widths, gain = depth[lower] - depth[lower + 1], np.diff(half_breadth)[lower]
         first = np.diff(lower, prepend=-2) > 1 if smooth else np.ones(len(lower), dtype=bool)
         start, end = fair_slopes(widths, gain / widths, first)
+        # A section that touches the centre plane does not cross it.
+        start[(half_breadth[lower] == 0) & (start < 0)] = end[(half_breadth[lower + 1] == 0) & (end > 0)] = 0
         a, b, c = hermite(gain, start * widths, end * widths)
         # Cut each piece at the waterline, then expand it about its top, where the waves weigh most.
         cut = np.clip(depth[lower] / widths, 0, 1)

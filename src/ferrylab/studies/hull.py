@@ -25,11 +25,11 @@ from ferrylab.studies.result import Block, Paragraph, Picture, Section, StudyRes
 __all__ = ["Settings", "run"]
 
 _QUICK_SAMPLES, _QUICK_STEPS = 160, 400
-# The paper's networks: six hidden neurons to start, 3000 iterations and 100 particles.
+# The paper's settings. Its swarm stopped after 1215 iterations; it sets no limit to growth.
 _PAPER_NETWORKS = {
     "RBF": {"n_neurons": 6, "max_iter": 3000},
-    "FRBF": {"n_neurons": 6, "max_iter": 3000},
-    "PSO-FRBF": {"n_neurons": 6, "max_iter": 3000, "n_particles": 100},
+    "FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 3000},
+    "PSO-FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 1215, "n_particles": 100},
 }
 
 
@@ -84,8 +84,8 @@ def _compare_surrogates(
     folds = 2 if paper or context.quick else 5
     problem = Problem(samples, "cw", inputs, metric="mape_pct", folds=folds, test_rows=tested)
     scope = (
-        f"The surrogates give Cw at Fr {settings.sample_froude:g} for variations of one parent ({parent}). Their "
-        "samples are computed by Michell's integral, so their error is against the theory, not against a tank."
+        f"The surrogates give Cw at Fr {settings.sample_froude:g} for variations of one parent ({parent}). "
+        "Their samples are computed by Michell's integral: their error is against theory, not a tank."
     )
     recipes = _recipes(context, [item.name for item in inputs], paper)
     comparison, result = compare_and_describe(context, problem, recipes, "Hull", [scope])
@@ -114,7 +114,7 @@ def _networks_section(context: Context, comparison: Comparison, designs: np.ndar
         name: 100 * np.abs(t.held_out / problem.measured - 1)[problem.scored] for name, t in trials.items()
     }
     crossed = sum(least_breadth_factor(design) < 0 for design in designs)
-    text = f"{len(designs)} computed samples fill the bounds by a Sobol sequence; the first {problem.folded.sum()} train."
+    text = f"{len(designs)} computed samples fill the bounds by a Sobol sequence; the first half trains."
     if crossed:
         text += (
             f" In {crossed} the sides cross somewhere: they teach the surrogates, but cannot win the search."
@@ -150,9 +150,15 @@ def _add_optimum(result: StudyResult, task: DesignTask, optimum: Optimum, sectio
         "volume_change_pct": 100 * optimum.volume_change,
     }
     result.limits.append(
-        "The optimum is by thin-ship theory in deep calm water, at the design speeds only. Stability, trim and "
-        "build cost are not weighed."
+        "The optimum is by thin-ship theory in deep calm water, at the design speeds only. Stability, trim "
+        "and build cost are not weighed."
     )
+    drift_pct = 100 * (task.recomputed_n(task.family.parent) / optimum.parent_resistance_n - 1)
+    if abs(drift_pct) > 1:
+        result.limits.append(
+            f"The parent has few stations: filling its gaps alone moves resistance by {drift_pct:+.1f} %, "
+            "which is part of the change. Add stations."
+        )
     if not task.hold_speeds:
         result.limits.append("At fixed Froude numbers a shorter hull sails slower, and wins for that reason.")
     curve = resistance_curve(optimum.hull, task.speeds_for(optimum.hull.length_m), task.conditions)
@@ -173,8 +179,8 @@ def _add_tank(
         worst = tank.metrics.get("tank_worst_high_speed_error_pct")
         fast = "" if worst is None else f", and by at most {worst:.1f} % from Fr {HIGH_SPEED_FROUDE}"
         result.limits.append(
-            f"Against the tank's runs, total resistance is off by {tank.metrics['tank_mean_error_pct']:.0f} % on "
-            f"average{fast}."
+            f"Against the tank's runs, total resistance is off by {tank.metrics['tank_mean_error_pct']:.0f} % "
+            f"on average{fast}."
         )
     if "problem" in tank.runs and (left := int((tank.runs["problem"] != "").sum())):
         result.limits.append(

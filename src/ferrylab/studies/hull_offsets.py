@@ -20,7 +20,7 @@ from ferrylab.naval.hull import Hull, keel_height
 from ferrylab.naval.resistance import Conditions, ResistanceCurve, resistance_curve
 
 WATERS = {"sea": SEA_WATER, "fresh": FRESH_WATER}
-Dimensions = tuple[float | None, float | None, float | None]
+Dimensions = tuple[float | None, ...]  # length, beam and draught
 
 
 @dataclass(frozen=True)

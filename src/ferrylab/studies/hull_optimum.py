@@ -90,8 +90,8 @@ def _account(task: DesignTask, optimum: Optimum, searched_on: str) -> str:
     touched = "; ".join(optimum.limits_touched) or "no bound"
     return (
         f"Weighted resistance {speeds} goes from {readable(optimum.parent_resistance_n)} N to "
-        f"{readable(optimum.resistance_n)} N, recomputed by the integral from the new offsets. The search, on "
-        f"the {searched_on}, had {readable(optimum.searched_n)} N. Volume changes by "
+        f"{readable(optimum.resistance_n)} N, recomputed by the integral from the new offsets. The search, "
+        f"on the {searched_on}, had {readable(optimum.searched_n)} N. Volume changes by "
         f"{100 * optimum.volume_change:+.2f} %. The optimum touches: {touched}."
     )
 

@@ -94,8 +94,8 @@ def _describe(
         predicted = craft.curve(runs.loc[usable, "speed_m_s"], conditions).table["total_resistance_n"]
         runs.loc[usable, "predicted_n"] = predicted.to_numpy()
         runs["error_pct"] = 100 * (runs["predicted_n"] / runs["measured_n"] - 1)
-        reach = runs.loc[usable, "froude"].agg(["min", "max"]) * [0.95, 1.02]
-        froudes = np.linspace(*reach.clip(*FROUDE_RANGE), _CURVE_POINTS)
+        tested = runs.loc[usable, "froude"]
+        froudes = np.linspace(0.95 * tested.min(), 1.02 * tested.max(), _CURVE_POINTS).clip(*FROUDE_RANGE)
     curve = craft.curve(froudes * unit_speed, conditions)
     save_figure(plot_tank(craft.name, curve.table, runs), path)
     blocks: list[Block] = [
