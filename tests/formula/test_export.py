@@ -89,7 +89,7 @@ def worked_cases():
         "saturated sigmoid": (1 + 1 / (1 + np.exp(1e3 * B)), 1),
         "open-ended clip": (np.clip(A, -np.inf, np.inf), -2),
         "long sum": (total(i / 7 * B for i in range(3000)), 2999 * 1500 * 3 / 7),
-        "deep nest": (reduce(lambda inner, i: np.where(B < i, i, abs(inner)), range(-120, 0), A), 2),
+        "deep nest": (reduce(lambda inner, i: np.where(i > B, i, abs(inner)), range(-120, 0), A), 2),
         "wide tree": (reduce(np.maximum, [total([B / 7] * 100) + i for i in range(9)]), 300 / 7 + 8),
         "constant": (as_expr(-1.5e-7), -1.5e-7),
     }

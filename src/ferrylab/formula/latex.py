@@ -16,9 +16,10 @@ from ferrylab.formula.program import Formula
 _PREAMBLE = r"""\documentclass[10pt,a4paper]{article}
 \usepackage{amsmath}
 \usepackage[margin=22mm]{geometry}
+\let\plaincdot\cdot
 \newenvironment{step}
   {\par\addvspace{5pt}\raggedright\hangindent=3em\lineskiplimit=3pt\lineskip=4pt
-   \binoppenalty=0\relpenalty=5000\noindent$\displaystyle}
+   \binoppenalty=0\relpenalty=5000\def\cdot{\plaincdot\penalty700 }\noindent$\displaystyle}
   {$\par}
 \begin{document}
 \raggedright"""

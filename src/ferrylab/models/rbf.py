@@ -50,7 +50,7 @@ class RadialNetwork(FormulaRegressor):
         constant = self.y_offset_ + self.y_scale_ * self.intercept_ - slopes @ self.x_offset_
         trend = f"{target} = {sum_in_words(constant, slopes, names)}"
         if not self.weights_.size:
-            return f"{trend}\nNeurons explained no more than chance, so the network keeps its linear trend alone."
+            return f"{trend}\nNeurons explained no more than chance, so only the linear trend is kept."
         centres = self.x_offset_ + self.x_scale_ * self.centres_
         lines = [
             f"Radial basis network of {len(self.weights_)} Gaussian neurons, in the units of the table.",
