@@ -29,7 +29,7 @@ def peer_prediction(curve: Curve, training: np.ndarray, poles: int) -> np.ndarra
         frequency=skrf.Frequency.from_f(hertz[training], unit="Hz"), s=curve.response[training]
     )
     fitting = VectorFitting(network)
-    fitting.vector_fit(n_poles_real=poles % 2, n_poles_cmplx=poles // 2, enforce_dc=False)
+    fitting.vector_fit(n_poles_real=poles % 2, n_poles_cmplx=poles // 2)
     return fitting.get_model_response(0, 0, hertz[~training])
 
 
@@ -81,7 +81,7 @@ def printed_functions() -> None:
         seconds, exact = cpu_seconds(lambda motion=motion: recovery_pct(motion, 0.0))
         show(f"Printed {motion} from 25 exact samples, error in %", exact, at_most=0.1)
         show("  search, s", seconds, at_most=5)
-        for reading, size in (("in all", 0.5**0.5), ("on the real and the imaginary part each", 1.0)):
+        for reading, size in (("in all", 0.5**0.5), ("on each of its two parts", 1.0)):
             median = np.median([recovery_pct(motion, size * noise) for noise in draws])
             show(f"  noise of 2 % of the peak {reading}, median %", median, at_most=target)
 

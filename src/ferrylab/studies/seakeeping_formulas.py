@@ -48,9 +48,10 @@ def study_predictor(
     frequency = (column(_FREQUENCY) * np.sqrt(choice.length_ratio)).named("tested_frequency_rad_s")
     amplitudes = [_amplitude_and_phase(response, frequency)[0].named("curve") for response in responses]
     known = total(choice.flags).named("is_known")
-    amplitude = choice.pick(amplitudes) / np.where(is_text("motion", "pitch"), choice.length_ratio, 1) / known
-    measured = np.concatenate([fitted.fit.curve.amplitude for fitted in choice.curves])
-    unseen = np.abs(np.concatenate([fitted.unseen for fitted in choice.curves]))
+    divisor = np.where(is_text("motion", "pitch"), choice.length_ratio, 1) * known
+    amplitude = choice.pick(amplitudes) / divisor
+    interval, sizes = _pooled_interval(choice.curves)
+    spread = Formula.of(choice.pick(sizes) / divisor, choice.inputs, "the curve's RMS amplitude")
     limits = [
         "Regular head waves, at the nearest tested speed. Heave is in m/m and pitch in rad/m.",
         *(
@@ -60,10 +61,16 @@ def study_predictor(
         ),
     ]
     formula = Formula.of(amplitude, choice.inputs, "amplitude", "m/m or rad/m")
-    interval = Interval.fit(measured, unseen, relative=True)
-    return Predictor(
-        name, formula, interval, _domain(choice, known, frequency), "rao", error, tuple(limits), provenance
-    )
+    domain = _domain(choice, known, frequency)
+    return Predictor(name, formula, interval, domain, "rao", error, tuple(limits), provenance, spread)
+
+
+def _pooled_interval(curves: Sequence[Fitted]) -> tuple[Interval, list[float]]:
+    """One interval from every curve's held-out misses, in units of each one's RMS amplitude; and those."""
+    sizes = [float(np.sqrt(np.mean(fitted.fit.curve.amplitude**2))) for fitted in curves]
+    pairs = [np.abs([f.fit.curve.amplitude, f.unseen]) / size for f, size in zip(curves, sizes, strict=True)]
+    measured, unseen = np.hstack(pairs)
+    return Interval.fit(measured, unseen, relative=False), sizes
 
 
 def _amplitude_and_phase(response: Response, frequency: Any) -> tuple[Any, Any]:
