@@ -117,6 +117,7 @@ def _with_dvc(workspace: Workspace, action: Callable[[Any], Any]) -> None:
     from dvc.lock import LockError
     from dvc.repo import Repo
     from dvc.ui import ui
+    from dvc_data.index import DataIndexDirError
 
     ui._enabled = False
     logging.getLogger("dvc").setLevel(logging.CRITICAL)
@@ -126,7 +127,7 @@ def _with_dvc(workspace: Workspace, action: Callable[[Any], Any]) -> None:
             with Repo(str(workspace.root)) as repo:
                 action(repo)
             return
-        except (DvcException, FileNotFoundError) as error:
+        except (DvcException, DataIndexDirError, FileNotFoundError) as error:
             if not isinstance(error, LockError) or time.monotonic() > deadline:
                 raise ServiceError(f"DVC: {error}") from error
             time.sleep(1)

@@ -21,6 +21,8 @@ def workspace(tmp_path):
 
 def test_the_checkout_is_the_workspace_that_init_makes():
     for name, text in {**workspace_files(), "data.dvc": pointer_text(SAMPLE_DATA)}.items():
+        if name.startswith("expectations/"):
+            continue  # the package takes these from the checkout
         committed = subprocess.run(
             ["git", "show", f":{name}"], cwd=CHECKOUT, capture_output=True, encoding="utf-8"
         )

@@ -1,0 +1,103 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from ferrylab.errors import InputError
+from ferrylab.io.reader import read_inputs, read_own_table
+from ferrylab.models.predictor import Predictor
+from ferrylab.studies import own_table
+from ferrylab.studies.context import Context
+from ferrylab.studies.prediction import predict_rows
+
+
+@pytest.fixture
+def path(tmp_path):
+    """A synthetic power law, with a category, a column of remarks and three spoiled rows."""
+    rng = np.random.default_rng(0)
+    length, speed = rng.uniform(20, 200, 60), rng.uniform(5, 25, 60)
+    bulb = rng.choice(["yes", "no"], 60)
+    drag = length**2 * speed**3 * np.where(bulb == "yes", 0.8, 1) / 1000
+    table = pd.DataFrame(
+        {"Length (m)": length, "speed": speed, "bulb": bulb, "year": 2000, "Drag (kN)": drag}
+    )
+    table = table.astype(object).assign(hull=np.arange(60) // 4)
+    table.loc[0, "speed"], table.loc[1, "Drag (kN)"], table.loc[2, "year"] = "fast", None, "old"
+    table.to_csv(tmp_path / "drag.csv", index=False)
+    return tmp_path / "drag.csv"
+
+
+def study(path, standing=None, **settings):
+    settings = {
+        "target": "drag (kn)",
+        "features": ["Length (m)", "speed", "bulb"],
+        "models": ["linear"],
+        **settings,
+    }
+    context = Context({"table": read_own_table(path)}, path.parent / "out", standing_recipe=standing)
+    return own_table.run(context, own_table.Settings(**settings))
+
+
+def test_a_power_law_is_found_and_answers_in_any_unit(path):
+    result = study(path)
+    assert (result.candidate.name, result.metrics["mape_pct"] < 1e-6) == ("linear, log", True)
+    incomplete = pd.read_csv(path.parent / "out/incomplete_rows.csv")
+    assert incomplete[["row", "column"]].to_numpy().tolist() == [[2, "speed"], [3, "Drag (kN)"]]
+
+    predictor = Predictor.load(path.parent / "out" / result.candidate.path)
+    path.write_text("name,Length (ft),speed,bulb\nA,328.0839895,10,yes\nB,328,quick,no\nC,3000,10,no\n")
+    answers = predict_rows(predictor, read_inputs(path, predictor.inputs, predictor.kind))
+    assert answers["prediction"][0] == pytest.approx(8000)
+    assert answers["in_domain"].tolist() == [True, False, False]
+    assert np.isnan(answers["prediction"][1])
+    assert "'quick'" in answers["reason"][1]
+
+    path.write_text("Length (m),bulb\n100,no\n")
+    with pytest.raises(InputError, match="no column for speed"):
+        predict_rows(predictor, read_inputs(path, predictor.inputs, predictor.kind))
+
+
+def test_the_standing_recipe_is_scored_on_the_same_folds_but_cannot_win(path):
+    first = study(path)
+    second = study(path, first.candidate.recipe, features=["speed"])
+    assert second.candidate.name.startswith("linear")
+    assert second.candidate.standing_score < 1e-3 < second.candidate.score
+    assert second.leaderboard[0]["model"] == "standing champion (linear, log)"
+
+
+def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):
+    families = ("--model", "linear", "--model", "Gaussian process")
+    answer = cli(
+        "compare",
+        path,
+        "--target",
+        "Drag (kN)",
+        "--group",
+        "hull",
+        "--folds",
+        4,
+        *families,
+        "--format",
+        "json",
+    )
+    assert {"model", "rmse", "mae", "mape_pct", "r"} <= set(answer.rows[0])
+    assert len(answer.rows) == 6
+    assert answer.rows[0]["model"].endswith("log")
+    assert "they hold text: bulb" in answer.err
+    assert "row 2, speed: 'fast'" in answer.err
+    assert "4 folds by hull" in answer.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--target", "thrust"), "there is no column 'thrust'"),
+        (("--target", "bulb"), "the target holds text"),
+        (("--target", "year"), "every row has the same value"),
+        (("--target", "speed", "--group", "bulb"), "2 groups are too few"),
+        (("--target", "speed", "--model", "oracle"), "no model family 'oracle'"),
+        (("--target", "speed", "--folds", 1), "--folds must be at least 2"),
+    ],
+)
+def test_compare_refuses_what_it_cannot_do(path, cli, flags, message):
+    answer = cli("compare", path, *flags)
+    assert (answer.code, message in answer.err) == (2, True), answer.err
