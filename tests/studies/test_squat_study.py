@@ -184,3 +184,13 @@ def test_the_papers_protocol_on_the_synthetic_campaign(tmp_path):
     assert errors.train_mse["ANFIS gaussian"] < errors.train_mse["stepwise"] / 5
     held_out = pd.read_csv(tmp_path / "held_out_predictions.csv")
     assert errors.test_mse["stepwise"] == pytest.approx(((held_out.stepwise - held_out.actual) ** 2).mean())
+
+
+def test_three_hulls_are_folded_by_hull(tmp_path):
+    runs = synthetic_campaign().frame.iloc[::3]
+    third = runs[runs.block_coefficient == 0.7].assign(hull="third", block_coefficient=0.6)
+    frame = pd.concat([runs, third.assign(sinkage_m=third.sinkage_m * 6 / 7)], ignore_index=True)
+    result = squat.run(Context({"squat": Table("squat", frame)}, tmp_path, quick=True), squat.Settings())
+    folds = pd.read_csv(tmp_path / "held_out_predictions.csv").fold
+    assert list(folds.groupby(frame.hull).nunique()) == [1, 1, 1] and folds.nunique() == 3
+    assert not any("other hulls" in limit for limit in result.limits)

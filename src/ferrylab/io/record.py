@@ -36,6 +36,7 @@ def read_record(path: str | Path, options: ReadOptions, name: str | None = None)
     file, settings = sheet.file, RecordSettings.of(options.record, sheet.file)
     _check_shape(sheet)
     clock, columns, notes = _interpret(sheet, options, settings)
+    _check_cells(sheet, [clock, *columns])
     time_s = _scaled(sheet.frame[clock.header].to_numpy(), clock.factor)
     notes += _check_time(file, time_s, sheet.rows, settings.window_s)
     raw = [sheet.frame[column.header].to_numpy(dtype=float) for column in columns]
@@ -67,9 +68,13 @@ def _check_shape(sheet: Sheet) -> None:
             f"{sheet.file}, row {last_row}: the file is truncated: its last line is incomplete. Copy it "
             "again, or delete that line if the run was over."
         )
-    if sheet.problems:
-        more = f" and so do {len(sheet.problems) - 1} more" * (len(sheet.problems) > 1)
-        raise InputError(f"{describe(sheet.problems[0])}. That needs correcting or deleting{more}.")
+
+
+def _check_cells(sheet: Sheet, columns: list[_Column]) -> None:
+    used = {"", *(column.header for column in columns)}
+    if problems := [problem for problem in sheet.problems if problem.column in used]:
+        others = f", and likewise {len(problems) - 1} more" * (len(problems) > 1)
+        raise InputError(f"{describe(problems[0])}. Correct it or leave it empty{others}.")
 
 
 def _interpret(
@@ -80,10 +85,12 @@ def _interpret(
     repeats = Counter(labels.values())
     names = {header: label if repeats[label] == 1 else header for header, label in labels.items()}
     headers = {header: header for header in names} | {name: header for header, name in names.items()}
-    meanings, signs = (
-        {headers[find_channel(sheet.file, name, list(headers))]: value for name, value in given.items()}
-        for given in (settings.meanings, settings.signs)
-    )
+    named = {
+        name: headers[find_channel(sheet.file, name, list(headers))]
+        for name in [*settings.meanings, *settings.signs]
+    }
+    meanings = {named[name]: meaning for name, meaning in settings.meanings.items()}
+    signs = {named[name]: sign for name, sign in settings.signs.items()}
     words = [h for h in names if not sheet.is_numeric(h) and sheet.frame[h].notna().any()]
     columns = [_column(sheet, h, names[h], meanings.get(h), signs.get(h, 1)) for h in names if h not in words]
     clock = _clock(sheet, [column for column in columns if column.meaning == "time"], meanings)
@@ -158,7 +165,7 @@ def _check_time(
         )
     usual = float(np.median(steps[:: max(1, len(steps) // 100_000)]))
     gaps = np.flatnonzero(steps > (_LONGEST_DROPOUT + 1.5) * usual)
-    for at in gaps:
+    for at in gaps.tolist():
         if window_s is None or (time_s[at] < window_s[1] and time_s[at + 1] > window_s[0]):
             raise InputError(
                 f"{file}, row {rows[at + 1]}: there is a gap in time from {time_s[at]:.10g} to "
@@ -184,7 +191,9 @@ def _channel(column: _Column, raw: np.ndarray, time_s: np.ndarray, notes: list[s
         values, faults = np.zeros_like(raw), [Fault(-np.inf, np.inf, "is dead: it has no values")]
     elif missing.any():
         bounds = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
-        edges = np.setdiff1d(np.clip(bounds - [1, 0], 0, len(raw) - 1), np.flatnonzero(missing))
+        edges: np.ndarray = np.setdiff1d(
+            np.clip(bounds - [1, 0], 0, len(raw) - 1), np.flatnonzero(missing)
+        ).astype(int)
         values = values.copy()
         values[missing] = np.interp(time_s[missing], time_s[edges], values[edges])
         gaps = time_s[bounds[bounds[:, 1] - bounds[:, 0] > _LONGEST_DROPOUT] - [0, 1]]

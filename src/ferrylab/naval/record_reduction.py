@@ -59,9 +59,8 @@ class Reduction:
         if self.waves:
             period, reference = 1 / self.waves.frequency_hz, self.waves.reference.name
             water = f"regular waves of {period:.4g} s, phases against {reference}"
-        return "{}: window {:.4g} to {:.4g} s; {}; {}.".format(
-            self.record.name, *limits(self.window), zero, water
-        )
+        start, end = limits(self.window)
+        return f"{self.record.name}: window {start:.4g} to {end:.4g} s; {zero}; {water}."
 
 
 def reduce_record(

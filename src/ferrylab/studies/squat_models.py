@@ -59,6 +59,8 @@ class _SquatProblem(Problem):
         domain = super().fit_domain()
         form = []
         for name, (expr, margin) in _FORM.items():
+            if name in (self.domain or {}):
+                continue
             formula = Formula.of(expr, self.inputs, name)
             tested = formula(self.table[self.folded])
             form.append(
