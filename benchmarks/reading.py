@@ -94,7 +94,8 @@ def show_record(path: Path) -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) == 3:
-        globals()[sys.argv[1]](sys.argv[2])
+        cases = {case.__name__: case for case in (screen_ships, read_record, read_with_pandas)}
+        cases[sys.argv[1]](sys.argv[2])
         Path(sys.argv[2]).with_suffix(".json").write_text(str(time.process_time()), encoding="utf-8")
     else:
         with tempfile.TemporaryDirectory() as folder:

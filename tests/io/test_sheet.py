@@ -89,6 +89,11 @@ def test_a_grid_keeps_its_numeric_header(tmp_path):
     assert len(sheet) == 2
 
 
+def test_a_title_and_trailing_separators_without_a_header(tmp_path):
+    sheet = sheet_of(tmp_path, "Series 4\n\n1.5;2;3;\n4.5;5;6;\n")
+    assert sheet.title == ["Series 4"] and sheet.frame.to_numpy().tolist() == [[1.5, 2, 3], [4.5, 5, 6]]
+
+
 def test_a_sparse_first_row_is_data(tmp_path):
     sheet = sheet_of(tmp_path, "id,p,q,r,w\nfirst,,n/a,,\nsecond,1,,,\nthird,1,2,3,4\n")
     assert sheet.text("id").tolist() == ["first", "second", "third"]

@@ -120,22 +120,16 @@ def _width(headers: list[str], data: list[Row]) -> int:
 
 
 def _without_header(rows: list[Row]) -> Layout:
+    """The data starts at the first row with over half as many numbers as any, and is as wide as most rows."""
     sample = rows[:_SAMPLE_ROWS]
-    widths = Counter(_filled(row) for row in reversed(sample) if any(map(is_number, row.cells)))
-    usual = widths.most_common(1)[0][0] if widths else 1
-    start = next(
-        (
-            i
-            for i, row in enumerate(sample)
-            if 2 * sum(map(is_number, row.cells)) >= usual and not _starts_as_comment(row)
-        ),
-        0,
-    )
-    reach = Counter(
-        max(i for i, cell in enumerate(row.cells) if cell != "") + 1 for row in reversed(sample[start:])
-    )
-    width = max(reach.most_common(1)[0][0], *(n for n in reach if n <= len(rows[start].cells)), 1)
-    return Layout([], width, rows[start:], title=[line_text(row) for row in rows[:start]])
+    start = _first_full_row(sample) or 0
+    widths = Counter(len(row.cells) for row in sample[start:])
+    return Layout([], widths.most_common(1)[0][0], rows[start:], title=list(map(line_text, rows[:start])))
+
+
+def _first_full_row(rows: list[Row]) -> int | None:
+    counts = [0 if _starts_as_comment(row) else sum(map(is_number, row.cells)) for row in rows]
+    return next((i for i, count in enumerate(counts) if 2 * count > max(counts)), None)
 
 
 def _header_position(rows: list[Row], numeric: list[int]) -> int | None:
@@ -154,12 +148,11 @@ def _header_position(rows: list[Row], numeric: list[int]) -> int | None:
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
     """Columns where, from the first full row of numbers on, numbers are no fewer than words."""
-    counts = [0 if _starts_as_comment(row) else sum(map(is_number, row.cells)) for row in rows]
-    start = next((i for i, count in enumerate(counts) if count and 2 * count > max(counts)), len(rows))
-    columns = zip_longest(*(row.cells for row in rows[start:]), fillvalue="")
-    return [
-        i for i, cells in enumerate(columns) if sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))
-    ]
+    start = _first_full_row(rows)
+    if start is None:
+        return []
+    columns = enumerate(zip_longest(*(row.cells for row in rows[start:]), fillvalue=""))
+    return [i for i, cells in columns if sum(map(is_number, cells)) >= max(1, sum(map(is_word, cells)))]
 
 
 def _under(row: Row, columns: list[int]) -> list[Cell]:

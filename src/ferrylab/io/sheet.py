@@ -150,7 +150,7 @@ class Sheet:
 
     def _add_column(self, index: int, pieces: list[Piece], header: list[str], unit: list[str]) -> None:
         written = " ".join("".join(header).split())
-        if not written and self.has_header and all(p.as_text().null_count == p.size for p in pieces):
+        if not written and all(p.as_text().null_count == p.size for p in pieces):
             return
         name = written = written or f"column_{index + 1}"
         copies = 1
