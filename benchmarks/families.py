@@ -49,6 +49,9 @@ def friedman(rows):
 class ScipyNetwork(RegressorMixin, BaseEstimator):
     """Five tanh units, fitted by MINPACK's Levenberg-Marquardt with an analytic Jacobian."""
 
+    def __init__(self, random_state=0):
+        self.random_state = random_state
+
     def fit(self, X, y):
         x = np.column_stack([np.ones(len(X)), X])
 
@@ -57,7 +60,7 @@ class ScipyNetwork(RegressorMixin, BaseEstimator):
             slopes = (1 - hidden**2) * weights[-5:]
             return np.hstack([(x[:, :, None] * slopes[:, None]).reshape(len(x), -1), x[:, :1], hidden])
 
-        start = np.random.default_rng(0).normal(0, 0.3, 5 * x.shape[1] + 6)
+        start = np.random.default_rng(self.random_state).normal(0, 0.3, 5 * x.shape[1] + 6)
         fit = least_squares(lambda w: self._answers(w, X) - y, start, jacobian, method="lm", max_nfev=100)
         self.weights_ = fit.x
         return self
@@ -132,15 +135,15 @@ def large():
     print("Friedman #1, 100,000 rows.")
     problems = [friedman(100_000)]
     own = ours("LM network", problems, at_least=0.999)
-    peers = {
-        "SciPy LM": ScipyNetwork(),
-        "scikit-learn MLP": MLPRegressor(
-            hidden_layer_sizes=5, activation="tanh", solver="lbfgs", random_state=0
-        ),
-    }
-    for name, model in peers.items():
-        peer = measure(name, partial(standardised, model), problems)
-        show(f"{name}'s time over ours", peer[0] / own[0], at_least=1)
+    mlp = partial(
+        MLPRegressor, hidden_layer_sizes=5, activation="tanh", solver="lbfgs", tol=1e-6, max_iter=2000
+    )
+    for name, family in {"SciPy LM": ScipyNetwork, "scikit-learn MLP": mlp}.items():
+        # Five units often stick in a poor minimum. Only the start that ends best is charged to the peer.
+        starts = [partial(standardised, family(random_state=seed)) for seed in range(3)]
+        results = [measure(f"{name}, start {n}", start, problems) for n, start in enumerate(starts, 1)]
+        seconds, _ = min(results, key=lambda result: result[1])
+        show(f"{name}'s time over ours", seconds / own[0], at_least=1)
     print("Friedman #1, 2,000 rows, which GmdhPy can finish.")
     gmdh_beside_gmdhpy([friedman(2000)])
 

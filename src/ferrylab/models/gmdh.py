@@ -30,7 +30,7 @@ from ferrylab.models.rows import Rows
 _SEARCH_ROWS = 2000
 _FOLDS = 5
 _AS_GOOD = 1.02  # times the best validation error: the shallowest such design wins
-_REFINING_STEPS = 30
+_REFINING_STEPS, _FINISHING_STEPS, _TOLERANCE = 30, 8, 1e-3
 _PRIOR_VARIANCE, _PRIOR_FIRMNESS = 0.001, 1.0
 
 
@@ -127,8 +127,17 @@ class GMDHRegressor(FormulaRegressor):
         self.n_layers_ = int(near_best.argmax()) if self.n_layers == "auto" else len(designs) - 1
         self.string_, self.links_ = strings[self.n_layers_], designs[self.n_layers_]
         self.refined_ = bool(self.refine and judge.error(self.links_, refine=True) < errors[self.n_layers_])
-        self.coefficients_ = _coefficients(self.links_, rows, self._fitter(rows), self.refined_)
+        self.coefficients_ = self._final_coefficients(rows, judge)
         self.validation_errors_ = self.y_scale_**2 * errors
+
+    def _final_coefficients(self, rows: Rows, judge: _Judge) -> np.ndarray:
+        """On a long table, refining finds its way on the sample, then finishes on every row."""
+        if not self.refined_:
+            return self._fitter(rows).network(rows.x, self.links_)
+        descent = _refine(self.links_, judge.rows, judge.fitter)
+        if judge.rows is not rows:
+            list(descent.steps(rows, rows.weights(), _FINISHING_STEPS, _TOLERANCE))
+        return descent.parameters.reshape(-1, 6)
 
     def _fitter(self, rows: Rows) -> NeuronFitter:
         return NeuronFitter(rows.y, rows.weights(), self.limits_, self.solver)
@@ -201,13 +210,14 @@ class _Judge(NamedTuple):
 
 
 def _coefficients(links: np.ndarray, rows: Rows, fitter: NeuronFitter, refine: bool) -> np.ndarray:
-    """Fitted neuron by neuron and then, to refine them, all together under Bayesian regularisation."""
-    coefficients = fitter.network(rows.x, links)
-    if not refine:
-        return coefficients
-    network = Wired(links, fitter.limits)
-    noise = np.average((network.answers(coefficients, rows.x.T) - rows.y) ** 2, weights=fitter.weights)
+    return _refine(links, rows, fitter).parameters if refine else fitter.network(rows.x, links)
+
+
+def _refine(links: np.ndarray, rows: Rows, fitter: NeuronFitter) -> Descent:
+    """Fit neuron by neuron, then train all the coefficients together under Bayesian regularisation."""
+    network, start = Wired(links, fitter.limits), fitter.network(rows.x, links).ravel()
+    noise = np.average((network.answers(start, rows.x.T) - rows.y) ** 2, weights=fitter.weights)
     prior = Prior(np.tile(TERM_KINDS, len(links)), _PRIOR_VARIANCE, _PRIOR_FIRMNESS)
-    descent = Descent(network, coefficients.ravel(), noise * np.tile(PENALTIES, len(links)), prior)
-    list(descent.steps(rows, fitter.weights, _REFINING_STEPS, 1e-3))
-    return descent.parameters.reshape(-1, 6)
+    descent = Descent(network, start, noise * np.tile(PENALTIES, len(links)), prior)
+    list(descent.steps(rows, fitter.weights, _REFINING_STEPS, _TOLERANCE))
+    return descent

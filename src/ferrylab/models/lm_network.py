@@ -20,7 +20,7 @@ from ferrylab.models.rows import Rows
 
 _MOST_WEIGHTS = 4000
 _SEARCH_ROWS = 4000
-_FINISHING_STEPS = 15
+_FINISHING_STEPS = 5
 _FIRST_PENALTY = 0.05
 _PRIOR_VARIANCE, _PRIOR_FIRMNESS = 0.05, 5.0
 _STUCK = 2.0  # times the best restart's mean squared error

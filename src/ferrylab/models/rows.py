@@ -63,4 +63,9 @@ def group_numbers(x: np.ndarray, labels: ArrayLike | None) -> np.ndarray:
         numbers[unlabelled] = numbers.max() + 1 + np.arange(unlabelled.sum())
         if numbers.max() + 1 >= _FEWEST_GROUPS:
             return numbers
-    return pd.factorize(np.unique(x, axis=0, return_inverse=True)[1].ravel())[0]
+    numbers = np.zeros(len(x), dtype=np.int64)
+    for values in x.T:
+        numbers = pd.factorize(numbers * len(x) + pd.factorize(values)[0])[0]
+        if numbers[-1] == len(x) - 1:  # every row stands alone already
+            break
+    return numbers
