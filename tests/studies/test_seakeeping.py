@@ -90,6 +90,8 @@ def test_a_different_standing_recipe_is_scored_on_the_same_data(study, table):
 
 def test_the_champion_gives_each_curve_and_its_interval_holds_the_data(study, champion, table):
     answers = champion.predict(table.frame)
+    by_wavelength = champion.predict(table.frame.drop(columns="encounter_frequency_rad_s"))
+    assert by_wavelength["prediction"].to_numpy() == pytest.approx(answers["prediction"].to_numpy())
     assert answers["in_domain"].all()
     assert table.frame["amplitude"].between(answers["lower"], answers["upper"]).mean() > 0.88
     for response in load_responses(study[1] / "transfer_functions.json"):

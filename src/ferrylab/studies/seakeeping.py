@@ -17,10 +17,9 @@ from ferrylab.models.transfer_fit import Fitting, Method, fit_curve, usable_orde
 from ferrylab.naval.waves import SEA_STATES, SeaState
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.jobs import Job
-from ferrylab.studies.model_files import MODEL_FILE, model_folder, write_model_files
-from ferrylab.studies.result import Candidate, Grid, Section, StudyResult
+from ferrylab.studies.model_files import MODEL_FILE, model_folder
+from ferrylab.studies.result import Candidate, Grid, ModelRun, Section, StudyResult
 from ferrylab.studies.seakeeping_curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
-from ferrylab.studies.seakeeping_formulas import study_predictor
 from ferrylab.studies.seakeeping_output import FitWriter, mean_errors
 from ferrylab.studies.seakeeping_printed import printed_references
 from ferrylab.studies.seakeeping_seas import sea_section
@@ -79,11 +78,11 @@ def run(context: Context, settings: Settings) -> StudyResult:
     seas, sea_limits = sea_section(
         context, fits[best], settings.ship_length_m, _seas(settings), settings.voyage_hours
     )
-    error = _stated_error(fits[best], settings.protocol)
-    runs = [*writer.method_runs(), *printed_runs]
+    errors = {name: _stated_error(curves, settings.protocol) for name, curves in fits.items()}
+    runs = [*writer.method_runs(errors), *printed_runs]
     result = StudyResult(
         title=TITLE,
-        headline=f"Best method: {best}. {error}",
+        headline=f"Best method: {best}. {errors[best]}",
         limits=[
             *_limits(fits[best]),
             *sea_limits,
@@ -96,10 +95,6 @@ def run(context: Context, settings: Settings) -> StudyResult:
         failures=failures,
     )
     if settings.protocol != "paper":
-        predictor = study_predictor(best, fits[best], error, context.provenance)
-        next(run for run in result.runs if run.name == best).artifacts += write_model_files(
-            predictor, context.folder
-        )
         result.candidate = _candidate(context, best, fittings, fits)
     return result
 
@@ -153,8 +148,10 @@ def _seas(settings: Settings) -> list[int | SeaState]:
     seas: list[int | SeaState] = []
     for given in settings.sea_states:
         sea = SEA_STATES[given] if isinstance(given, int) else SeaState(*given)
-        is_standard = isinstance(given, int) and settings.peakedness == sea.peakedness
-        seas.append(given if is_standard else sea._replace(peakedness=settings.peakedness))  # type: ignore[arg-type]
+        if isinstance(given, int) and settings.peakedness == sea.peakedness:
+            seas.append(given)
+        else:
+            seas.append(sea._replace(peakedness=settings.peakedness))
     return seas
 
 
@@ -211,7 +208,7 @@ def _limits(curves: Sequence[Fitted]) -> list[str]:
     ]
 
 
-def _leaderboard(runs: Sequence[Any]) -> list[dict[str, Any]]:
+def _leaderboard(runs: Sequence[ModelRun]) -> list[dict[str, Any]]:
     board = pd.DataFrame([{"model": run.name, "role": run.role, **run.metrics} for run in runs])
     shown = board[["model", "role", "loo_error", "nested_error", "fit_error"]]
     return records(shown.astype({"loo_error": float}).sort_values("loo_error", kind="stable"))

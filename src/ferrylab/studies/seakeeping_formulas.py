@@ -11,6 +11,7 @@ from ferrylab.models.domain import Domain, Limit
 from ferrylab.models.predictor import Predictor
 from ferrylab.models.response import Response
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
+from ferrylab.naval.waves import encounter_frequency, frequency_of_wavelength
 from ferrylab.studies.seakeeping_curves import Fitted
 
 _FREQUENCY = "encounter_frequency_rad_s"
@@ -21,7 +22,7 @@ _SPEED_TOLERANCE = 0.03  # relative
 def curve_predictors(fitted: Fitted, provenance: Mapping[str, Any]) -> list[Predictor]:
     """One curve at the tested scale: its amplitude, and its phase if that was measured."""
     response, curve = fitted.response, fitted.fit.curve
-    inputs = [Input(_FREQUENCY, "rad/s", example=round(float(np.median(curve.frequency_rad_s)), 2))]
+    inputs = [Input(_FREQUENCY, "rad/s", example=_typical_frequency(fitted))]
     amplitude, phase = _amplitude_and_phase(response, column(_FREQUENCY))
     low, high = response.band_rad_s
     domain = Domain(
@@ -71,6 +72,10 @@ def _pooled_interval(curves: Sequence[Fitted]) -> tuple[Interval, list[float]]:
     pairs = [np.abs([f.fit.curve.amplitude, f.unseen]) / size for f, size in zip(curves, sizes, strict=True)]
     measured, unseen = np.hstack(pairs)
     return Interval.fit(measured, unseen, relative=False), sizes
+
+
+def _typical_frequency(fitted: Fitted) -> float:
+    return float(f"{np.median(fitted.fit.curve.frequency_rad_s):.3g}")
 
 
 def _amplitude_and_phase(response: Response, frequency: Any) -> tuple[Any, Any]:
@@ -137,7 +142,10 @@ def _flag(fitted: Fitted, curves: Sequence[Fitted], is_hull: Any, speed: str | N
 
 def _inputs(example: Fitted, speed: str | None) -> list[Input]:
     condition = example.response.condition
-    from_speed = column("speed_m_s") / np.sqrt(GRAVITY_M_S2 * column("lpp_m"))
+    unit_speed = np.sqrt(GRAVITY_M_S2 * column("lpp_m"))
+    from_speed = column("speed_m_s") / unit_speed
+    wave = frequency_of_wavelength(column("wavelength_over_length") * column("lpp_m"))
+    from_wavelength = encounter_frequency(wave, column("froude_length") * unit_speed)
     return [
         Input("hull", example=condition.hull),
         Input("motion", example=example.response.motion),
@@ -150,7 +158,13 @@ def _inputs(example: Fitted, speed: str | None) -> list[Input]:
             column("speed_kn") * KNOT_M_S if speed == "speed_m_s" else None,
             example=condition.speed_m_s,
         ),
-        Input(_FREQUENCY, "rad/s", example=round(float(np.median(example.fit.curve.frequency_rad_s)), 2)),
+        Input(
+            _FREQUENCY,
+            "rad/s",
+            from_wavelength,
+            "encounter frequency from the wavelength",
+            _typical_frequency(example),
+        ),
         Input("lpp_m", "m", 0.0, "the length of the tested model", condition.lpp_m),
     ]
 

@@ -16,7 +16,7 @@ from ferrylab.studies.context import Context
 from ferrylab.studies.model_files import model_folder, write_model_files
 from ferrylab.studies.result import Block, Grid, Listing, ModelRun, Paragraph, Picture, Section
 from ferrylab.studies.seakeeping_curves import Fitted
-from ferrylab.studies.seakeeping_formulas import curve_predictors
+from ferrylab.studies.seakeeping_formulas import curve_predictors, study_predictor
 from ferrylab.studies.seakeeping_plots import plot_bode
 
 METRICS = ("loo_error", "nested_error", "fit_error", "j")
@@ -48,23 +48,23 @@ def slug(name: str) -> str:
 
 @dataclass(frozen=True)
 class FitWriter:
-    """``fits`` holds the same curves in the same order for each method. The ``best`` one's are exported."""
+    """``fits`` holds the same curves in the same order for each method. The ``best`` one's export singly."""
 
     context: Context
     fits: Mapping[str, Sequence[Fitted]]
     best: str
 
-    def method_runs(self) -> list[ModelRun]:
+    def method_runs(self, stated_errors: Mapping[str, str]) -> list[ModelRun]:
         """A run for each method over all the curves, and one for plain interpolation."""
         runs = []
         for method, curves in self.fits.items():
             table = f"{model_folder(method)}/functions.csv"
             write_csv(self.context.folder / table, pd.DataFrame([fitted.row() for fitted in curves]))
+            predictor = study_predictor(method, curves, stated_errors[method], self.context.provenance)
+            files = [table, *write_model_files(predictor, self.context.folder)]
             metrics = plain(dict.fromkeys(METRICS) | mean_errors(curves))
             params = {"method": method, "curve": f"all {len(curves)}"}
-            runs.append(
-                ModelRun(name=method, role="family", params=params, metrics=metrics, artifacts=[table])
-            )
+            runs.append(ModelRun(name=method, role="family", params=params, metrics=metrics, artifacts=files))
         metrics = dict.fromkeys(METRICS) | dict.fromkeys(
             METRICS[:2], float(np.mean(self._interpolation_errors))
         )
