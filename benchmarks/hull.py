@@ -104,8 +104,9 @@ def surrogate_and_search():
 
     seconds, (task, designs, cw) = cpu_seconds(samples, 3)
     show("800 samples, s", seconds, at_most=1)
-    network = FlexibleRBFRegressor(trainer="pso", random_state=0).fit(designs[:400], np.log(cw[:400]))
-    error = 100 * np.abs(np.exp(network.predict(designs[400:])) / cw[400:] - 1).mean()
+    features = np.hstack([designs[:, 1:3] / designs[:, :1], designs[:, 3:]])  # as in the study
+    network = FlexibleRBFRegressor(trainer="pso", random_state=0).fit(features[:400], np.log(cw[:400]))
+    error = 100 * np.abs(np.exp(network.predict(features[400:])) / cw[400:] - 1).mean()
     show("PSO-FRBF: mean error on the 400 test samples, %", error, at_most=1)
     steps = settings.annealing_steps
     timed = [cpu_seconds(partial(search, task, steps=steps, seed=seed)) for seed in range(5)]

@@ -33,6 +33,13 @@ FORMS = {
         .to_csv(index_label="x (mm)"),
         (),
     ),
+    "x beside station names": (
+        GRID.rename(columns={0: "Keel"})
+        .reset_index(names="x (m)")
+        .set_axis([*"0123456789", "FP"])
+        .to_csv(index_label="Station"),
+        (),
+    ),
     "stations across": (GRID.T.to_csv(index_label="z_m"), ()),
     "stations across, unlabelled": (GRID.T.to_csv(), ()),
     "numbered stations": (GRID.set_axis(range(11)).to_csv(index_label="Station"), ("--length", 30)),
@@ -98,6 +105,7 @@ def test_one_of_several_hulls_is_chosen_by_name(cli, tmp_path):
         (FORMS["numbered stations"][0], (), "--length"),
         (FORMS["points"][0] + "3,1,-0.2\n", (), "row 68, half_breadth_m"),
         (FORMS["grid"][0].replace("\n15.0,0.0", "\n15.0,oops"), (), "row 7"),
+        (FORMS["grid"][0].replace("x_m,0.0", "x_m,about 0"), (), "column 'about 0'"),
         ("x_m,z_m\n0,0\n", (), "half_breadth_m"),
         (FORMS["points"][0], ("--draught", 3), "lines.csv: the offsets reach 1.875 m"),
         (FORMS["points"][0], ("--spacing", 2), "centre spacing"),

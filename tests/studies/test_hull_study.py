@@ -62,6 +62,8 @@ def test_the_champion_predicts_the_test_samples(study):
     predicted = Predictor.load(folder / result.candidate.path).formula(samples)
     assert 100 * np.mean(abs(predicted / samples.cw - 1)) == pytest.approx(result.metrics["mape_pct"])
     assert result.metrics["mape_pct"] < 2
+    ship = samples.assign(**{name: 60 * samples[name] for name in ("length_m", "beam_m", "draught_m")})
+    np.testing.assert_allclose(Predictor.load(folder / result.candidate.path).formula(ship), predicted)
     assert not result.failures
     assert {"RBF", "FRBF", "PSO-FRBF"} <= {run.name for run in result.runs if run.curves}
 

@@ -9,9 +9,10 @@ import pandas as pd
 from ferrylab.errors import InputError
 from ferrylab.io import units
 from ferrylab.io.catalogue.offsets import KIND
+from ferrylab.io.checks import describe
 from ferrylab.io.conversion import fill_constants, require_rows, sheet_to_table
 from ferrylab.io.headers import key
-from ferrylab.io.matching import candidates, setting_for
+from ferrylab.io.matching import candidates, find_column, setting_for
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.sheet import Sheet
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
@@ -23,6 +24,7 @@ _AXIS_HEADER = re.compile(
 _NUMBERED = re.compile(r"(station|stn|sta|st|section|ordinate|frame)s?(no|nr|number)?(z|wl|waterlines?)?")
 _HEIGHTS = re.compile(r"(z|wl|waterline|height).*")
 _ALONG = re.compile(r"(x|st|section|ordinate|frame).*")
+_BASELINE = ("keel", "base", "baseline", "bl")
 _SCALE_ROW = re.compile(r"max|scale", re.IGNORECASE)
 _DIMENSIONS = {"lpp_m": "--length", "beam_m": "--beam", "draught_m": "--draught"}
 
@@ -37,7 +39,9 @@ def recognises(sheet: Sheet) -> bool:
     if not sheet.has_header or len(across) < 2 or 2 * len(across) < len(sheet.headers):
         return False
     steps = np.diff([value for value, _ in across.values()])
-    return sheet.is_numeric(sheet.headers[0]) and bool((steps > 0).all() or (steps < 0).all())
+    return any(map(sheet.is_numeric, set(sheet.headers[:2]) - set(across))) and bool(
+        (steps > 0).all() or (steps < 0).all()
+    )
 
 
 def read(sheet: Sheet, options: ReadOptions, require: bool = True) -> Table:
@@ -88,38 +92,57 @@ def _axis_headers(sheet: Sheet) -> dict[str, tuple[float, str | None]]:
             found[header] = (float(match[1].replace(",", ".")), match[2])
         elif np.isfinite(number):
             found[header] = (float(number), None)
+        elif key(header) in _BASELINE:
+            found[header] = (0.0, None)
     return found
 
 
+def _corner(sheet: Sheet) -> str:
+    """The column that labels the rows: x where it stands beside station names, and otherwise the first."""
+    across = _axis_headers(sheet)
+    others = [
+        header for header in sheet.headers[1 : sheet.headers.index([*across][-1])] if header not in across
+    ]
+    for header in filter(sheet.is_numeric, others):
+        match = find_column(header, KIND)
+        if match is None or match.column.name != "x_m":
+            raise InputError(
+                f"{sheet.file}, column {header!r}: it lies inside the grid, but its header is no waterline "
+                "or station. Head it with its height or position, or remove it."
+            )
+    return next(filter(sheet.is_numeric, others), sheet.headers[0])
+
+
 def _read_grid(sheet: Sheet, options: ReadOptions, table: Table) -> _Grid:
-    corner, across = sheet.headers[0], _axis_headers(sheet)
-    down, cells = _read_cells(sheet, list(across), table)
+    corner, across = _corner(sheet), _axis_headers(sheet)
+    down, cells = _read_cells(sheet, corner, list(across), table)
+    if np.isnan(cells).all() or np.isnan(down).all():
+        reason = describe(table.problems[0]) if table.problems else f"{sheet.file}: the grid is empty"
+        raise InputError(f"{reason}. No row of the grid can be read: correct its header or fill it in.")
     numbers = np.array([value for value, _ in across.values()])
-    turned = _stations_run_across(sheet, down, numbers)
+    turned = _stations_run_across(sheet, corner, down, numbers)
     across_unit = next((unit for _, unit in across.values() if unit), None)
     down_unit = unit if (unit := sheet.units.get(corner)) and units.find(unit) else None
     stated = dict(zip(("z_m", "x_m") if turned else ("x_m", "z_m"), (down_unit, across_unit), strict=True))
     stated["half_breadth_m"] = sheet.units.get(next(iter(across)))
     chosen = {name: setting_for(options.units, name) or unit for name, unit in stated.items()}
-    if unused := [header for header in sheet.headers[1:] if header not in across]:
+    if unused := [header for header in sheet.headers if header not in (corner, *across)]:
         table.notes.append(
             f"{sheet.file}: {', '.join(map(repr, unused))} is no part of the grid, and is not used."
         )
     layout = "waterlines down and stations across" if turned else "stations down and waterlines across"
     table.notes.append(f"{sheet.file}: read as a grid of half-breadths, with {layout}.")
     row, column = np.nonzero(~np.isnan(cells))
-    if not len(row):
-        raise InputError(f"{sheet.file}: the grid holds no half-breadths. Fill it in.")
     x, z = (numbers[column], down[row]) if turned else (down[row], numbers[column])
     label = re.sub(r"[\d.,]", "", sheet.written(next(iter(across)))) if turned else sheet.labels[corner]
     return _Grid(x, z, cells[row, column], sheet.rows[row], chosen, bool(_NUMBERED.fullmatch(key(label))))
 
 
-def _read_cells(sheet: Sheet, headers: list[str], table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """The first column and the cells beside it. A row of maxima scales each column, and is then left out."""
+def _read_cells(sheet: Sheet, corner: str, headers: list[str], table: Table) -> tuple[np.ndarray, np.ndarray]:
+    """The corner's column and the cells. A row of maxima scales each column, and is then left out."""
     labels = sheet.text(sheet.headers[0])
     is_scale = labels.str.contains(_SCALE_ROW, na=False).to_numpy()
-    read = [sheet.numbers(header) for header in (sheet.headers[0], *headers)]
+    read = [sheet.numbers(header) for header in (corner, *headers)]
     for index, (_, problems) in enumerate(read):
         table.problems += [item for item in problems if index or item.row not in sheet.rows[is_scale]]
     down, cells = read[0][0], np.column_stack([values for values, _ in read[1:]])
@@ -136,15 +159,15 @@ def _read_cells(sheet: Sheet, headers: list[str], table: Table) -> tuple[np.ndar
     return down, cells
 
 
-def _stations_run_across(sheet: Sheet, down: np.ndarray, across: np.ndarray) -> bool:
+def _stations_run_across(sheet: Sheet, first: str, down: np.ndarray, across: np.ndarray) -> bool:
     """The labels tell, and otherwise the spans: a hull is far longer than it is deep."""
     corner, header = (
-        key(sheet.written(sheet.headers[0])),
+        key(sheet.written(first)),
         key(sheet.written(next(iter(_axis_headers(sheet))))),
     )
     if _ALONG.fullmatch(header) or _HEIGHTS.fullmatch(header):
         return bool(_ALONG.fullmatch(header))
-    names_both = re.search(r"[\\/]", sheet.labels[sheet.headers[0]])
+    names_both = re.search(r"[\\/]", sheet.labels[first])
     if not names_both and (_ALONG.fullmatch(corner) or _HEIGHTS.fullmatch(corner)):
         return not _ALONG.fullmatch(corner)
     return bool(np.ptp(across) > 2 * (np.nanmax(down) - np.nanmin(down)))

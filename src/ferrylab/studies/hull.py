@@ -1,36 +1,22 @@
 """The hull study: surrogates of Michell's integral, the form of least resistance, and the tank's check."""
 
 import numpy as np
-import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.formula import Input, column
-from ferrylab.io.writing import write_csv
-from ferrylab.models.comparison import Comparison, Problem
-from ferrylab.models.recipe import Recipe
-from ferrylab.naval.hull_family import VARIABLES, least_breadth_factor
 from ferrylab.naval.resistance import resistance_curve
-from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context
-from ferrylab.studies.families import make_estimator, standard_recipes
+from ferrylab.studies.families import make_estimator
+from ferrylab.studies.hull_comparison import compare_surrogates
 from ferrylab.studies.hull_optimum import write_optimum
-from ferrylab.studies.hull_plots import plot_convergence
 from ferrylab.studies.hull_search import DesignTask, Optimum, search
 from ferrylab.studies.hull_surrogates import sample_designs, search_on_surrogate
 from ferrylab.studies.hull_tank import HIGH_SPEED_FROUDE, compare_with_tank
 from ferrylab.studies.hull_task import Settings, design_task, parent_craft
-from ferrylab.studies.regression import compare_and_describe
-from ferrylab.studies.result import Block, Paragraph, Picture, Section, StudyResult
+from ferrylab.studies.result import Paragraph, Section, StudyResult
 
 __all__ = ["Settings", "run"]
 
 _QUICK_SAMPLES, _QUICK_STEPS = 160, 400
-# The paper's settings. Its swarm stopped after 1215 iterations; it sets no limit to growth.
-_PAPER_NETWORKS = {
-    "RBF": {"n_neurons": 6, "max_iter": 3000},
-    "FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 3000},
-    "PSO-FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 1215, "n_particles": 100},
-}
 
 
 def run(context: Context, settings: Settings) -> StudyResult:
@@ -43,7 +29,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
     )
     # The search goes first: it is what finds bounds or speeds that cannot be met.
     optimum, surrogate_error = _search(context, settings, task, designs)
-    result = _compare_surrogates(context, settings, task, designs, parent.name)
+    result = compare_surrogates(context, settings, task, designs, parent.name)
     section = write_optimum(context.folder, parent.name, task, optimum, settings.search_on)
     if surrogate_error is not None:
         result.metrics["search_surrogate_error_pct"] = surrogate_error
@@ -64,76 +50,6 @@ def _search(
         return search(task, steps=steps, seed=context.seed), None
     network = make_estimator("PSO-FRBF", context.seed, context.quick)
     return search_on_surrogate(task, designs, network, steps, context.seed)
-
-
-def _compare_surrogates(
-    context: Context, settings: Settings, task: DesignTask, designs: np.ndarray, parent: str
-) -> StudyResult:
-    samples = pd.DataFrame(designs, columns=list(VARIABLES))
-    samples["cw"] = task.family.wave_coefficients(designs, settings.sample_froude)
-    tested, paper = np.arange(len(samples)) >= len(samples) // 2, settings.protocol == "paper"
-    write_csv(
-        context.folder / "samples.csv",
-        samples.assign(use=np.where(tested, "test", "train"), origin="computed"),
-    )
-    inputs = [
-        Input(name, "m" if name.endswith("_m") else "", example=(low + high) / 2)
-        for name, low, high in zip(VARIABLES, task.low, task.high, strict=True)
-        if high > low
-    ]
-    folds = 2 if paper or context.quick else 5
-    problem = Problem(samples, "cw", inputs, metric="mape_pct", folds=folds, test_rows=tested)
-    scope = (
-        f"The surrogates give Cw at Fr {settings.sample_froude:g} for variations of one parent ({parent}). "
-        "Their samples are computed by Michell's integral: their error is against theory, not a tank."
-    )
-    recipes = _recipes(context, [item.name for item in inputs], paper)
-    comparison, result = compare_and_describe(context, problem, recipes, "Hull", [scope])
-    result.sections.insert(1, _networks_section(context, comparison, designs))
-    if paper:
-        result.candidate = None
-    return result
-
-
-def _recipes(context: Context, variables: list[str], paper: bool) -> list[Recipe]:
-    """Every family learns ln Cw, which makes its errors relative. The paper's networks learn Cw itself."""
-    features = {name: column(name) for name in variables}
-    if not paper:
-        return standard_recipes(features, context.seed, context.quick, transform="log")
-    networks = [
-        Recipe(name, make_estimator(name, context.seed, context.quick, **sizes), features)
-        for name, sizes in _PAPER_NETWORKS.items()
-    ]
-    return [*networks, Recipe("linear", make_estimator("linear"), features, role="baseline")]
-
-
-def _networks_section(context: Context, comparison: Comparison, designs: np.ndarray) -> Section:
-    problem = comparison.problem
-    trials = {trial.recipe.name: trial for trial in comparison.trials if trial.recipe.name in _PAPER_NETWORKS}
-    errors = {
-        name: 100 * np.abs(t.held_out / problem.measured - 1)[problem.scored] for name, t in trials.items()
-    }
-    crossed = sum(least_breadth_factor(design) < 0 for design in designs)
-    text = f"{len(designs)} computed samples fill the bounds by a Sobol sequence; the first half trains."
-    if crossed:
-        text += (
-            f" In {crossed} the sides cross somewhere: they teach the surrogates, but cannot win the search."
-        )
-    blocks: list[Block] = [Paragraph(text=text)]
-    if trials:
-        ranking = ", ".join(
-            f"{name} {errors[name].mean():.2g} %" for name in sorted(errors, key=lambda n: errors[n].mean())
-        )
-        losses = {name: trial.fitted.estimator.loss_curve_ for name, trial in trials.items()}
-        learns = "ln Cw" if next(iter(trials.values())).recipe.transform == "log" else "Cw"
-        save_figure(plot_convergence(losses, errors, learns), context.folder / "convergence.png")
-        blocks += [
-            Paragraph(text=f"Mean test error, best first: {ranking}. The paper ranks PSO-FRBF, FRBF, RBF."),
-            Picture(
-                path="convergence.png", caption="Convergence in training, and errors on the test samples."
-            ),
-        ]
-    return Section(title="The radial-basis networks", blocks=blocks)
 
 
 def _add_optimum(result: StudyResult, task: DesignTask, optimum: Optimum, section: Section) -> None:
@@ -179,7 +95,7 @@ def _add_tank(
         worst = tank.metrics.get("tank_worst_high_speed_error_pct")
         fast = "" if worst is None else f", and by at most {worst:.1f} % from Fr {HIGH_SPEED_FROUDE}"
         result.limits.append(
-            f"Against the tank's runs, total resistance is off by {tank.metrics['tank_mean_error_pct']:.0f} % "
+            f"Against the tank, total resistance is off by {tank.metrics['tank_mean_error_pct']:.0f} % "
             f"on average{fast}."
         )
     if "problem" in tank.runs and (left := int((tank.runs["problem"] != "").sum())):
