@@ -1,6 +1,7 @@
 """Transfer functions as predictors, for ``ferrylab predict`` and ``ferrylab export``."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ def study_predictor(
     divisor = np.where(is_text("motion", "pitch"), choice.length_ratio, 1) * known
     amplitude = choice.pick(amplitudes) / divisor
     interval, sizes = _pooled_interval(choice.curves)
-    spread = Formula.of(choice.pick(sizes) / divisor, choice.inputs, "the curve's RMS amplitude")
+    spread = choice.formula(choice.pick(sizes) / divisor, "the curve's RMS amplitude")
     limits = [
         "Regular head waves, at the nearest tested speed. Heave is in m/m and pitch in rad/m.",
         *(
@@ -61,7 +62,7 @@ def study_predictor(
             if f.response not in responses
         ),
     ]
-    formula = Formula.of(amplitude, choice.inputs, "amplitude", "m/m or rad/m")
+    formula = choice.formula(amplitude, "amplitude", "m/m or rad/m")
     domain = _domain(choice, known, frequency)
     return Predictor(name, formula, interval, domain, "rao", error, tuple(limits), provenance, spread)
 
@@ -113,6 +114,14 @@ class _Choice(NamedTuple):
                 "length_ratio"
             )
         return cls(curves, speed, flags, ratio, _inputs(curves[0], speed))
+
+    def formula(self, expr: Any, name: str, unit: str = "") -> Formula:
+        """An input that only serves another's default is read as given, so it gets none of its own."""
+        read = {item.name for item in Formula.of(expr, self.inputs).numeric_inputs}
+        inputs = [
+            item if item.name in read else replace(item, default=None, assumption="") for item in self.inputs
+        ]
+        return Formula.of(expr, inputs, name, unit)
 
     def pick(self, values: Sequence[Any]) -> Any:
         """For each row, the value of the curve that answers it; 0 if none does."""
@@ -185,7 +194,5 @@ def _domain(choice: _Choice, known: Any, frequency: Any) -> Domain:
         reason = f"{choice.speed} is more than {100 * _SPEED_TOLERANCE:g} % from the nearest tested one"
         faults[reason] = known * (abs(column(choice.speed) - tested) > _SPEED_TOLERANCE * tested + 0.003)
     return Domain(
-        tuple(
-            Limit(Formula.of(fault, choice.inputs, "fault"), 0, 0, reason) for reason, fault in faults.items()
-        )
+        tuple(Limit(choice.formula(fault, "fault"), 0, 0, reason) for reason, fault in faults.items())
     )
