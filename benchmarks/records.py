@@ -1,5 +1,6 @@
 """Reducing tank records: accuracy on the Duisburg records, honesty of the intervals, speed and memory."""
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
-from measure import REALFILES, cpu_seconds, run_command, show
+from measure import REALFILES, run_command, show
 from scipy.signal import lfilter
 
 from ferrylab.naval.record import Channel, Record
@@ -77,11 +78,12 @@ def long_records() -> None:
             write_long_record(path, rows, gauges)
             what = f"{rows:,} rows of time and {gauges + 2} channels"
             command = [sys.executable, "-m", "ferrylab", "reduce", path, "--plot", path.with_suffix(".png")]
+            before = sum(os.times()[2:4])
             seconds, megabytes = run_command(command)
             show(f"{what}: ferrylab reduce with a plot, s", seconds, at_most=15)
+            show(f"{what}: the same, processor s", sum(os.times()[2:4]) - before)
             show(f"{what}: peak memory, MB", megabytes, at_most=1000)
-            seconds, reduction = cpu_seconds(lambda path=path: reduce_file(path))
-            show(f"{what}: reading and reducing, processor s", seconds)
+            reduction = reduce_file(path)
             show(
                 f"{what}: error of the heave amplitude, %", 100 * abs(reduction.table.amplitude[2] / 0.01 - 1)
             )

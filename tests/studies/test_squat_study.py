@@ -66,7 +66,7 @@ def test_formulas_score_as_they_calculate(result, sample):
 
 
 def test_limits_and_warnings_are_said(result):
-    assert "does not carry to other hulls" in result.limits[0] and "Lpp = 0.918 LOA" in result.limits[1]
+    assert "does not carry to other hulls" in result.limits[0] and "Lpp = 0.918 LOA" in result.limits[2]
     assert "Never use them for clearance" in result.model_dump_json()
 
 

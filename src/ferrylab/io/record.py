@@ -13,7 +13,7 @@ from ferrylab.io.matching import renamed, setting_for
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.record_settings import ColumnMeaning, RecordSettings, guess_meaning
 from ferrylab.io.sheet import Sheet, read_sheet
-from ferrylab.naval.record import Channel, Fault, Record
+from ferrylab.naval.record import Channel, Fault, Record, runs_of
 
 _FEWEST_SAMPLES = 32
 _LONGEST_DROPOUT = 2  # samples in a row that may be missing without it being a gap
@@ -190,10 +190,8 @@ def _channel(column: _Column, raw: np.ndarray, time_s: np.ndarray, notes: list[s
     if missing.all():
         values, faults = np.zeros_like(raw), [Fault(-np.inf, np.inf, "is dead: it has no values")]
     elif missing.any():
-        bounds = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
-        edges: np.ndarray = np.setdiff1d(
-            np.clip(bounds - [1, 0], 0, len(raw) - 1), np.flatnonzero(missing)
-        ).astype(int)
+        bounds = runs_of(missing)
+        edges = np.setdiff1d(np.clip(bounds - [1, 0], 0, len(raw) - 1), np.flatnonzero(missing)).astype(int)
         values = values.copy()
         values[missing] = np.interp(time_s[missing], time_s[edges], values[edges])
         gaps = time_s[bounds[bounds[:, 1] - bounds[:, 0] > _LONGEST_DROPOUT] - [0, 1]]

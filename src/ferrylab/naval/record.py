@@ -110,7 +110,12 @@ class Blocks:
         return operation.reduceat(values[: self.edges[-1]], self.edges[:-1])
 
 
+def runs_of(mask: np.ndarray) -> np.ndarray:
+    """A row for each unbroken stretch of true values: its start, and one past its end."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
 def longest_run(mask: np.ndarray) -> slice:
     """The longest unbroken stretch of true values."""
-    bounds = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    bounds = runs_of(mask)
     return slice(*map(int, bounds[np.argmax(bounds[:, 1] - bounds[:, 0])])) if len(bounds) else slice(0, 0)

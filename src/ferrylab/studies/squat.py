@@ -35,7 +35,7 @@ from ferrylab.studies.squat_runs import (
     usable_runs,
 )
 
-_FEWEST_CONDITIONS = 5
+_FEWEST_CONDITIONS, _AMPLE_CONDITIONS = 5, 30
 _FEWEST_HULLS_TO_FOLD = 3
 
 
@@ -138,7 +138,7 @@ def _has_origin(table: Table, runs: pd.DataFrame, origin: str) -> bool:
 
 
 def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
-    hulls = runs.hull.nunique()
+    hulls, conditions = runs.hull.nunique(), runs.condition.nunique()
     remarks = {
         "Some or all of the runs are synthetic: they exercise the method and say nothing of real ships.": (
             _has_origin(table, runs, "synthetic")
@@ -147,6 +147,9 @@ def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
         f"The runs are of {'one hull' if hulls == 1 else 'two hulls'}, and the error is for a new depth or "
         "speed "
         "of a tested hull: the result does not carry to other hulls.": hulls < _FEWEST_HULLS_TO_FOLD,
+        f"With {conditions} conditions, the stated error depends much on the folds: try other seeds.": (
+            conditions < _AMPLE_CONDITIONS
+        ),
         f"Assumed: {LPP_ASSUMPTION}.": runs.reindex(columns=["lpp_m"]).lpp_m.isna().any(),
         "Froude's law scales the answer to any size of this form, with no correction for viscosity.": True,
         "Extra inputs are used as they stand: give them at the scale of the runs.": not is_scale_free(
@@ -194,7 +197,7 @@ def _curves_section(context: Context, comparison: Comparison) -> Section:
     passage = passage_of(completed(comparison.problem.table))
     coverage = pd.DataFrame(_coverage(method.title, method.breaches(passage)) for method in METHODS.values())
     caption = (
-        "The runs, the best model as finally fitted, and the formulas, at the depths with the most runs."
+        "The runs, the formulas and the best model, as finally fitted, for a towed run on the centre line."
     )
     return Section(
         title="Squat against speed",

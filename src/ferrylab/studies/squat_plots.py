@@ -28,7 +28,7 @@ def plot_squat_curves(comparison: Comparison) -> Figure:
         axis.set_visible(False)
     axes[0, 0].set_ylim(0, 1.15 * runs.s_star.max())
     figure.supxlabel("Depth Froude number, V/√(g·h)", fontsize=9)
-    figure.supylabel("S*: greatest sinkage over water depth, m/m", fontsize=9)
+    figure.supylabel("S*, squat over depth, m/m", fontsize=9)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     return figure
 
@@ -36,6 +36,7 @@ def plot_squat_curves(comparison: Comparison) -> Figure:
 def _draw_series(axis: Axes, comparison: Comparison, runs: pd.DataFrame, froudes: np.ndarray) -> None:
     typical = runs.sort_values("draught_m").iloc[[len(runs) // 2] * len(froudes)]
     cases = typical.assign(speed_m_s=typical.speed_m_s * froudes / typical.depth_froude)
+    cases = cases.assign(lateral_position_m=0.0, propeller_rate_1_s=0.0)
     passage, depth = passage_of(completed(cases)), cases.water_depth_m.to_numpy()
     for index, method in enumerate(METHODS.values()):
         style = {"color": COLOURS[index], "linestyle": _DASHES[index % 3], "linewidth": 1.1}
