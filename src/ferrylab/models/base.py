@@ -174,15 +174,6 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
         self.y_offset_, self.y_scale_ = float(offset), float(scale)
         return self._rows(inputs, targets, groups)
 
-    def _validation_rows(self, X: ArrayLike | None, y: ArrayLike | None) -> Rows | None:
-        """The caller's own validation data, scaled as the training data was."""
-        if X is None and y is None:
-            return None
-        if X is None or y is None:
-            raise InputError("Give both X_val and y_val, or neither.")
-        inputs, targets = validate_data(self, X, y, dtype=np.float64, y_numeric=True, reset=False)
-        return self._rows(inputs, targets, None)
-
     def _rows(self, inputs: np.ndarray, targets: np.ndarray, groups: ArrayLike | None) -> Rows:
         x, y = self._standardise(inputs), (targets - self.y_offset_) / self.y_scale_
         if self._binary_places is not None:
@@ -216,6 +207,35 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
                 zip(names, self.x_offset_, self.x_scale_, strict=True)
             )
         ]
+
+
+class ValidatingRegressor(FormulaRegressor):
+    """A family that can use the caller's validation rows in place of holding out its own."""
+
+    @abstractmethod
+    def _fit(self, rows: Rows, validation: Rows | None = None) -> None: ...
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        groups: ArrayLike | None = None,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+    ) -> Self:
+        """Fit the model, validating on ``X_val`` and ``y_val`` if they are given.
+
+        Rows with one label in ``groups`` are held out together, and weigh less the more alike they are.
+        """
+        if (X_val is None) != (y_val is None):
+            raise InputError("Give both X_val and y_val, or neither.")
+        rows, validation = self._start_fit(X, y, groups), None
+        if X_val is not None:
+            inputs, targets = validate_data(self, X_val, y_val, dtype=np.float64, y_numeric=True, reset=False)
+            validation = self._rows(inputs, targets, None)
+        if self.varying_.size:
+            self._fit(rows, validation)
+        return self
 
 
 def load_model(path: str | PathLike[str]) -> FormulaRegressor:

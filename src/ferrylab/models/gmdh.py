@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval, StrOptions
 
 from ferrylab.formula import Expr
-from ferrylab.models.base import FormulaRegressor, signed, sum_in_words, weighted_sum
+from ferrylab.models.base import ValidatingRegressor, signed, sum_in_words, weighted_sum
 from ferrylab.models.gmdh_network import (
     PENALTIES,
     TERM_KINDS,
@@ -34,7 +33,7 @@ _REFINING_STEPS, _FINISHING_STEPS, _TOLERANCE = 30, 8, 1e-3
 _PRIOR_VARIANCE, _PRIOR_FIRMNESS = 0.001, 1.0
 
 
-class GMDHRegressor(FormulaRegressor):
+class GMDHRegressor(ValidatingRegressor):
     """A network of quadratic two-input neurons, whose wiring is evolved one layer deeper at a time.
 
     Every neuron's output is held within a quarter of the target's range beyond that range, so the
@@ -42,7 +41,8 @@ class GMDHRegressor(FormulaRegressor):
 
     Parameters
     ----------
-    n_layers : hidden layers before the output neuron. ``"auto"`` takes the depth that validates best.
+    n_layers : hidden layers before the output neuron. ``"auto"`` takes the depth that validates best,
+        on five folds of the groups or on the ``X_val`` and ``y_val`` given to ``fit``.
     population_size, crossover_probability, mutation_probability : of the genetic algorithm. Mutation
         acts on each symbol of a string.
     generations : at each depth.
@@ -97,23 +97,6 @@ class GMDHRegressor(FormulaRegressor):
         self.refine = refine
         self.max_layers = max_layers
         self.random_state = random_state
-
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        X_val: ArrayLike | None = None,
-        y_val: ArrayLike | None = None,
-    ) -> Self:
-        """Design and fit the network. ``X_val`` and ``y_val``, if given, validate the designs.
-
-        Otherwise five folds do, in which rows with one label in ``groups`` stay together.
-        """
-        rows = self._start_fit(X, y, groups)
-        if self.varying_.size:
-            self._fit(rows, self._validation_rows(X_val, y_val))
-        return self
 
     def _fit(self, rows: Rows, validation: Rows | None = None) -> None:
         rng = check_random_state(self.random_state)

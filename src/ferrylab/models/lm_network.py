@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from numbers import Integral, Real
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval, StrOptions
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Expr, total
-from ferrylab.models.base import FormulaRegressor, signed, sum_in_words
+from ferrylab.models.base import ValidatingRegressor, signed, sum_in_words
 from ferrylab.models.levenberg import Descent, Prior
 from ferrylab.models.perceptron import Perceptron
 from ferrylab.models.rows import Rows
@@ -33,7 +32,7 @@ class _Trained(NamedTuple):
     effective_parameters: float
 
 
-class LMNetworkRegressor(FormulaRegressor):
+class LMNetworkRegressor(ValidatingRegressor):
     """The mean of a few small networks, each trained by Levenberg-Marquardt with an analytic Jacobian.
 
     Parameters
@@ -44,7 +43,8 @@ class LMNetworkRegressor(FormulaRegressor):
     output_activation : ``"linear"`` or ``"sigmoid"``. A sigmoid output has inputs and target scaled to
         0.05-0.95, and cannot answer more than 5.6 % of the target's range beyond it.
     regularisation : ``"bayesian"`` sets a penalty for each input and layer from the evidence.
-        ``"early_stopping"`` holds out groups of rows unless ``fit`` is given validation data.
+        ``"early_stopping"`` holds out groups of rows unless ``fit`` is given ``X_val`` and ``y_val``,
+        which stop training under any regularisation.
     n_restarts : networks trained from different random weights. Those that end with more than twice
         the best one's squared error are left out of the mean.
     max_iter : most steps for each network.
@@ -102,23 +102,6 @@ class LMNetworkRegressor(FormulaRegressor):
         self.validation_fraction = validation_fraction
         self.patience = patience
         self.random_state = random_state
-
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        groups: ArrayLike | None = None,
-        X_val: ArrayLike | None = None,
-        y_val: ArrayLike | None = None,
-    ) -> Self:
-        """Train the networks. ``X_val`` and ``y_val``, if given, stop training under any regularisation.
-
-        Rows with one label in ``groups`` are held out together, and weigh less the more alike they are.
-        """
-        rows = self._start_fit(X, y, groups)
-        if self.varying_.size:
-            self._fit(rows, self._validation_rows(X_val, y_val))
-        return self
 
     def _fit(self, rows: Rows, validation: Rows | None = None) -> None:
         self.architecture_ = (rows.x.shape[1], self._hidden(rows), self.activation, self.output_activation)
