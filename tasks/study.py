@@ -130,6 +130,7 @@ def _fit_and_publish(
             log.warning("%s: %s could not be fitted and is left out. %s", study, model, reason)
         write_csv(folder / "leaderboard.csv", pd.DataFrame(result.leaderboard))
         provenance = {**provenance, "data_version": pointed_version(workspace), **_git_commit(workspace)}
+        provenance["data_origin"] = result.data_origin or provenance["data_origin"]
         run_ids = log_study(
             experiment, result, folder, fingerprint, provenance, settings.model_dump(mode="json")
         )

@@ -81,7 +81,9 @@ def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):
     )
     assert {"model", "rmse", "mae", "mape_pct", "r"} <= set(answer.rows[0])
     assert len(answer.rows) == 6
-    assert answer.rows[0]["model"].endswith("log")
+    errors = {row["model"]: row["rmse"] for row in answer.rows}
+    assert list(errors.values()) == sorted(errors.values())
+    assert errors["linear, log"] < errors["linear"] / 2
     assert "they hold text: bulb" in answer.err
     assert "row 2, speed: 'fast'" in answer.err
     assert "4 folds by hull" in answer.err

@@ -14,6 +14,7 @@ from ferrylab.io.sheet import Sheet, read_sheet
 from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Table
 from ferrylab.tasks.validation import TooFewRows, validate
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.params import load_params
 
 _CHOICES = (*KINDS, RECORD_KIND, OWN_KIND)
 
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    options = read_options(args)
+    options = _as_in_a_run(args.file, read_options(args))
     sheet = read_sheet(args.file, options)
     kind = args.kind or _detected_kind(sheet, options)
     table = _read(sheet, kind, options)
@@ -41,6 +42,15 @@ def run(args: argparse.Namespace) -> None:
     if not kept:
         raise InputError(f"{sheet.file}: none of its rows can be used. Correct the problems listed.")
     note(f"{sheet.file} ({kind}): {kept} good row(s), {bad} set aside.")
+
+
+def _as_in_a_run(path: Path, flags: ReadOptions) -> ReadOptions:
+    """For a file in the workspace's data/, what params.yaml says of it. The flags go before that."""
+    workspace = Workspace.find_or_none()
+    if workspace is None or not path.resolve().is_relative_to(workspace.data):
+        return flags
+    name = path.resolve().relative_to(workspace.data).as_posix()
+    return load_params(workspace).read_options(name).updated(flags)
 
 
 def _detected_kind(sheet: Sheet, options: ReadOptions) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -56,8 +56,14 @@ class Formula:
         declared = {item.name: item for item in inputs}
         names = _columns_in([*steps.values(), result])
         defaults = [declared[n].default for n in names if n in declared]
+        direct = set(names)
         names |= _columns_in(as_expr(default) for default in defaults if default is not None)
-        used = [item for item in declared.values() if item.name in names]
+        # An input that only serves a default is read as it was given, so its own default has no part.
+        used = [
+            item if item.name in direct else replace(item, default=None, assumption="")
+            for item in declared.values()
+            if item.name in names
+        ]
         used += [Input(n) for n in names if n not in declared]
         return cls(tuple(used), steps, result, name, unit)
 

@@ -177,7 +177,7 @@ def _is_grid_header(row: Row, below: Row, numeric: list[int]) -> bool:
         return False
     values = [min(parse(shown(cell))[0].readings.values()) for cell in row.cells if is_number(cell)]
     steps = set(np.sign(np.diff(values)))
-    return steps in ({1}, {-1}) and is_number(below.cells[corner])
+    return steps in ({1}, {-1}) and any(map(is_number, below.cells[corner : corner + 2]))
 
 
 def _is_unit(cell: str) -> bool:

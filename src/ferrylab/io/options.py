@@ -22,3 +22,12 @@ class ReadOptions(BaseModel):
     units: dict[str, str] = Field(default={}, description="Column: the unit that its numbers are in")
     constants: dict[str, float | str] = Field(default={}, description="Column: value for rows that lack it")
     record: dict[str, Any] = Field(default={}, description="How to reduce a raw tank record")
+
+    def updated(self, other: "ReadOptions") -> "ReadOptions":
+        """These options with whatever ``other`` sets laid over them."""
+        given = other.model_dump(exclude_unset=True, exclude_none=True)
+        merged = {
+            key: getattr(self, key) | value if isinstance(value, dict) else value
+            for key, value in given.items()
+        }
+        return self.model_copy(update=merged)

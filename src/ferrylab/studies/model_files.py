@@ -22,7 +22,7 @@ def write_model_files(predictor: Predictor, study_folder: Path, description: str
     folder, about = study_folder / relative, predictor.about()
     predictor.save(folder / MODEL_FILE)
     for form, file_name in _EXPORTS.items():
-        export_formula(predictor.formula, form, folder / file_name, about)  # type: ignore[arg-type]
+        export_formula(predictor.formula, form, folder / file_name, about)
     heading = "\n".join(f"{key}: {text}" for key, text in about.items())
     write_text(folder / "equation.txt", f"{heading}\n\n{description or formula_text(predictor.formula)}\n")
     return [f"{relative}/{name}" for name in (MODEL_FILE, "equation.txt", *_EXPORTS.values())]

@@ -85,7 +85,8 @@ class StudyResult(BaseModel):
     """``headline`` names the best model and its error in a sentence or two; ``limits`` qualify it.
 
     ``leaderboard`` fits a terminal, best first. ``metrics`` go to ``dvc metrics``. ``failures`` holds
-    the reason for each model that could not be fitted.
+    the reason for each model that could not be fitted. ``data_origin`` is set where the models learned
+    from something other than the study's tables: computed or synthetic data.
     """
 
     title: str
@@ -97,3 +98,4 @@ class StudyResult(BaseModel):
     candidate: Candidate | None = None
     sections: list[Section] = []
     failures: dict[str, str] = {}
+    data_origin: str = ""

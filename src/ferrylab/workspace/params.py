@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from fnmatch import fnmatch
+from functools import reduce
 from typing import Any, Literal, TypeVar
 
 import yaml
@@ -69,12 +70,8 @@ class Params(BaseModel):
 
     def read_options(self, file_name: str) -> ReadOptions:
         """The options of every pattern that matches a file in data/. Later patterns win."""
-        merged: dict[str, Any] = {}
-        for pattern, options in self.files.items():
-            if matches(file_name, pattern):
-                for key, value in options.model_dump(exclude_unset=True).items():
-                    merged[key] = {**merged.get(key, {}), **value} if isinstance(value, dict) else value
-        return ReadOptions(**merged)
+        fitting = (options for pattern, options in self.files.items() if matches(file_name, pattern))
+        return reduce(ReadOptions.updated, fitting, ReadOptions())
 
     def own_tables(self) -> dict[str, str]:
         """The file pattern of each study of a user's own table."""

@@ -1,0 +1,194 @@
+"""The four studies on the sample data, through the real stack, as a new user meets them."""
+
+import json
+import os
+import re
+import runpy
+import shlex
+import shutil
+import sqlite3
+from contextlib import closing
+from html.parser import HTMLParser
+
+import pandas as pd
+import pytest
+from stack import (
+    CHECKOUT,
+    background,
+    call,
+    commit,
+    fetch,
+    free_port,
+    mlflow_client,
+    predict_through_mlflow,
+    runs,
+    wait_for,
+)
+
+STUDIES = ("power", "squat", "seakeeping", "hull")
+FERRY = {"lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "speed_kn": 22}
+AWKWARD_NAMES = ("=1+1", "<b>x</b>")
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    """A new workspace with a few rows of the user's own, and the output of its first run."""
+    parent = tmp_path_factory.mktemp("sample")
+    call(parent, "ferrylab", "init", "my ferries")
+    root = parent / "my ferries"
+    rows = [{**FERRY, "name": name, "main_power_kw": 90_000, "gt": 30_000} for name in AWKWARD_NAMES]
+    rows.append({**rows[0], "name": "Typo", "beam_m": -27})
+    pd.DataFrame(rows).to_csv(root / "data" / "ours.csv", index=False)
+    commit(root)
+    return root, call(root, "ferrylab", "run", "--quick")
+
+
+@pytest.fixture
+def root(first_run):
+    return first_run[0]
+
+
+def test_the_first_run_prints_each_leaderboard_and_exits_cleanly(first_run):
+    root, done = first_run
+    assert re.findall(r"^== (\w+) ==$", done.stdout, re.MULTILINE) == list(STUDIES)
+    assert "index.html" in done.stdout
+    assert "Traceback" not in done.stderr
+    assert "could not be fitted" not in done.stderr
+    assert call(root, "git", "status", "--porcelain").stdout.split() == ["M", "data.dvc"]
+
+
+def test_a_bad_row_is_set_aside(root):
+    set_aside = pd.read_csv(root / "reports/data/set_aside.csv").query("file == 'ours.csv'")
+    assert set_aside[["row", "column", "value"]].astype(str).to_numpy().tolist() == [["4", "beam_m", "-27"]]
+
+
+def test_prefect_records_every_task_run(first_run):
+    root, done = first_run
+    with closing(sqlite3.connect(root / ".ferrylab/prefect/prefect.db")) as database:
+        recorded = database.execute("SELECT name, state_type FROM task_run").fetchall()
+    n_fits = sum(map(int, re.findall(r": (\d+) of \1 fits", done.stderr)))
+    assert {state for _, state in recorded} == {"COMPLETED"}
+    assert sorted(name for name, _ in recorded if ":" not in name) == sorted(
+        ["snapshot", "ingest", "report", *STUDIES]
+    )
+    assert sum(":" in name for name, _ in recorded) == n_fits > 50
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_runs_of_a_study_can_be_compared(root, study):
+    logged = runs(root, study)
+    saved = json.loads((root / "reports" / study / "result.json").read_text(encoding="utf-8"))["result"]
+    assert sorted(run.info.run_name for run in logged) == sorted(run["name"] for run in saved["runs"])
+    assert all(
+        {"data_hash", "code_version", "seed", "data_version"} <= set(run.data.params) for run in logged
+    )
+    assert set.intersection(
+        *(set(run.data.metrics) for run in logged if run.data.params["role"] != "reference")
+    )
+    assert logged[0].info.run_name == saved["candidate"]["name"]
+    artifacts = {item.path for item in mlflow_client(root).list_artifacts(logged[0].info.run_id)}
+    assert {"study", "model", "equation.txt", "formula.py", "formula.xlsx", "formula.tex"} <= artifacts
+
+
+def test_command_registry_and_export_give_one_answer(root, tmp_path):
+    pd.DataFrame([FERRY]).to_csv(tmp_path / "ferry.csv", index=False)
+    [row] = json.loads(
+        call(root / "data", "ferrylab", "predict", "power", tmp_path / "ferry.csv", "--format", "json").stdout
+    )
+    assert row["in_domain"]
+    assert 10_000 < row["lower"] < row["prediction"] < row["upper"] < 45_000
+    assert predict_through_mlflow(root, "power", FERRY, tmp_path) == pytest.approx(
+        row["prediction"], rel=1e-9
+    )
+    call(root, "ferrylab", "export", "power", "--to", "python", "--out", tmp_path / "power.py")
+    assert runpy.run_path(tmp_path / "power.py")["predict"](**FERRY) == pytest.approx(
+        row["prediction"], rel=1e-9
+    )
+
+
+@pytest.mark.parametrize("command", [("ferrylab", "ui"), ("mlflow", "ui", "--workers", "1")])
+def test_the_ui_finds_the_runs(root, tmp_path, command):
+    port = free_port()
+    with background(
+        root, *command, "--port", port, log=tmp_path / "log", MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false"
+    ):
+        url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/search"
+        found = wait_for(lambda: fetch(url, {"max_results": 20}), "the UI", 0.5)
+    assert {*STUDIES, "reports"} <= {experiment["name"] for experiment in found["experiments"]}
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.append((tag, dict(attrs)))
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+
+def test_the_report_is_self_contained_and_keeps_text_as_text(root):
+    page = Page((root / "reports/index.html").read_text(encoding="utf-8"))
+    links = [attrs[key] for _, attrs in page.tags for key in ("src", "href") if key in attrs]
+    assert len(links) > 20
+    assert all(link.startswith(("data:", "#")) for link in links)
+    assert not {"script", "b"} & {tag for tag, _ in page.tags}
+    assert set(AWKWARD_NAMES) <= set(page.texts)
+    tables = [path.read_text(encoding="utf-8") for path in (root / "reports").rglob("*.csv")]
+    assert any("'=1+1" in table for table in tables)
+    assert not any(re.search(r"(^|,)=1\+1", table, re.MULTILINE) for table in tables)
+
+
+@pytest.mark.skipif(shutil.which("chromium") is None, reason="needs Chromium")
+def test_the_report_renders_and_prints_in_chromium(root, tmp_path):
+    probe = """<script>addEventListener("load", () => document.title = JSON.stringify({
+        images: document.images.length, broken: [...document.images].filter(image => !image.naturalWidth).length,
+        overflow: document.documentElement.scrollWidth - innerWidth}))</script>"""
+    html = (root / "reports/index.html").read_text(encoding="utf-8")
+    (tmp_path / "probed.html").write_text(html.replace("<head>", "<head>" + probe), encoding="utf-8")
+    chromium = [
+        "chromium",
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-sync",
+    ]
+    chromium += [
+        "--disable-background-networking",
+        "--disable-component-update",
+        f"--user-data-dir={tmp_path}/profile",
+    ]
+    chromium += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    dom = call(tmp_path, *chromium, "--dump-dom", (tmp_path / "probed.html").as_uri()).stdout
+    seen = json.loads(re.search("<title>(.*?)</title>", dom)[1])
+    assert seen["images"] > 15
+    assert (seen["broken"], seen["overflow"] <= 0) == (0, True)
+    call(tmp_path, *chromium, f"--print-to-pdf={tmp_path}/report.pdf", (root / "reports/index.html").as_uri())
+    assert len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) > len(STUDIES)
+
+
+def documented_commands():
+    """Each ferrylab command in an ``sh`` block. Those that run the pipeline come last, as they change it."""
+    commands = []
+    for page in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]:
+        for block in re.findall(
+            r"^```sh\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
+        ):
+            lines = [shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines()]
+            commands += [tuple(words[1:]) for words in lines if words[:1] == ["ferrylab"]]
+    return sorted(dict.fromkeys(commands), key=lambda words: words[0] == "run")
+
+
+@pytest.mark.parametrize("words", documented_commands(), ids=" ".join)
+def test_documented_commands_work(root, words, cli, monkeypatch, joined):
+    if words[0] == "run":
+        assert "== " in call(root, "ferrylab", *words, "--quick", **joined).stdout
+    else:
+        monkeypatch.chdir(root)
+        answer = cli(*words)
+        assert answer.code == 0, answer.err
+        assert answer.out or answer.err
