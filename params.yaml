@@ -31,7 +31,7 @@ studies:
     eexi_speed: listed                    # Without v_ref_kn: the listed speed, or approximate for the IMO's V_ref,app
     outlier_alpha: 0.05                   # Level of the outlier tests; 0 keeps every ship
     use_build_year: true                  # Let the models use year_built where most ships have one
-    use_incomplete_ships: true    # Train on ships that lack only deadweight or draught, which are estimated
+    use_incomplete_ships: true            # Train on ships that lack only deadweight or draught, which are estimated
     repeats: 10                           # Random splits in the paper protocol
   squat:
     protocol: recommended                 # recommended, or paper for the paper's own recipe

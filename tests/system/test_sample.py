@@ -172,7 +172,7 @@ def test_the_report_renders_and_prints_in_chromium(root, tmp_path):
 
 
 def documented_commands():
-    """Each ferrylab command in an ``sh`` block. Those that run the pipeline come last, as they change it."""
+    """Each ferrylab command in an ``sh`` block. Runs of the pipeline come last, as they change things."""
     commands = []
     for page in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]:
         for block in re.findall(

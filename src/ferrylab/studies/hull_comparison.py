@@ -56,6 +56,7 @@ def compare_surrogates(
     context = replace(context, provenance={**context.provenance, "data_origin": "computed"})
     comparison, result = compare_and_describe(context, problem, recipes, "Hull", [scope])
     result.sections.insert(1, _networks_section(context, comparison, designs))
+    result.data_origin = "computed"
     if paper:
         result.candidate = None
     return result

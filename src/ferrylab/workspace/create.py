@@ -14,7 +14,7 @@ from ferrylab.workspace.params_template import params_text
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _COPIED = {
-    "dvc.yaml": "dvc.yaml",
+    "dvc.yaml": "dvc_stages",
     ".dvcignore": "dvcignore",
     ".dvc/config": "dvc_config",
     ".dvc/.gitignore": "dvc_gitignore",
