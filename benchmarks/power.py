@@ -34,12 +34,16 @@ def accuracy() -> None:
         comparison, _ = compare(problem, power_recipes(years, seed, quick=False), seed)
         scores = comparison.leaderboard.set_index("model")["mape_pct"]
         records.append(
-            comparison.verdict.metrics | power.five_input_record(comparison) | dict(scores[BASELINES])
+            {"own": scores.min()}
+            | comparison.verdict.metrics
+            | power.five_input_record(comparison)
+            | dict(scores[BASELINES])
         )
         name = comparison.champion.recipe.name
         show(f"Seed {seed}: nested mean error, % ({name})", records[-1]["mape_pct"], at_most=16)
     seeds = pd.DataFrame(records)
     show("Nested mean error, %: mean of the seeds", seeds["mape_pct"].mean(), at_most=16)
+    show("The champion's own out-of-fold error, %", seeds["own"].mean())
     for name in BASELINES:
         show(f"Mean error of {name}, %", seeds[name].mean())
     for statistic in ("mean", "max"):

@@ -128,7 +128,7 @@ def test_too_few_ships_stop_the_study(table):
         ((200, 16, 6.5, 6000, 23), "length_over_beam"),
         ((170, 27, 6.5, 5e6, 22), "deadweight_ratio"),
         ((200, 26, 6.8, 6000, 35), "speed_kn"),
-        ((190, 24, 4.5, 4000, 22), "for the other inputs"),
+        ((75, 10, 2.8, 500, 15), "for the other inputs"),
     ],
 )
 def test_odd_ships_are_flagged_with_the_reason(champion, ship, reason):
@@ -173,8 +173,25 @@ def test_outliers_are_those_that_a_fit_without_them_rejects(table):
             2 * stats.t.sf(abs(measured[row] - design[row] @ weights) / variance**0.5, len(y) - 3) < 0.05
         )
     assert any(expected)
-    assert outlier_reasons(ships, 0.05, logarithmic=False).str.contains("deadweight").tolist() == expected
-    assert (outlier_reasons(ships, 0, logarithmic=False) == "").all()
+    assert outlier_reasons(ships, 0.05, as_paper=True).str.contains("deadweight").tolist() == expected
+    assert (outlier_reasons(ships, 0, as_paper=True) == "").all()
+
+
+def test_a_slip_in_power_is_an_outlier_but_an_odd_deadweight_only_in_the_paper(table):
+    ships = table.frame.dropna(subset=["loa_m", *INPUTS[1:], "main_power_kw"])
+    ferry = ships[ships["name"] == "Armorique (2009)"]
+    odd = [
+        ferry.assign(main_power_kw=2400),
+        ferry.assign(main_power_kw=2400, dwt_t=np.nan),
+        ferry.assign(dwt_t=42_000),
+    ]
+    ships = pd.concat([ships, *odd], ignore_index=True)
+    assert outlier_reasons(ships, 0.05, as_paper=False).str.startswith("low power").tail(3).tolist() == [
+        True,
+        True,
+        False,
+    ]
+    assert outlier_reasons(ships, 0.05, as_paper=True).iloc[-1] == "low power for its deadweight and speed"
 
 
 def test_the_papers_split():

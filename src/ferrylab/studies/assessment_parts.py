@@ -137,7 +137,7 @@ def _resistance(concept: Concept, craft: Craft, spacing_m: float) -> Part:
 
 
 def _from_the_tank(model: Craft, ship: Craft, runs: pd.DataFrame, froude: np.ndarray) -> np.ndarray:
-    """The ship's resistance, with the model's residuary coefficient. NaN outside the tested Froude numbers."""
+    """The ship's resistance, with the model's residuary coefficient. NaN at untested Froude numbers."""
 
     def unit_force_and_friction(craft: Craft, water: str | None, froude: Any) -> tuple[Any, Any]:
         conditions = craft.conditions(water=water)

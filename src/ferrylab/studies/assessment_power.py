@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.models.predictor import Predictor
-from ferrylab.studies.power_particulars import length_m, numbers
+from ferrylab.studies.power_particulars import length_m, numbers, power_law
 from ferrylab.studies.power_screen import screen_fleet
 
 # Speeds of the curve, in per cent of the design speed.
@@ -19,19 +19,11 @@ def estimate_tonnage(concepts: pd.DataFrame, fleet: pd.DataFrame) -> tuple[np.nd
 
     It is fitted to the fleet's convention tonnages. NaN if there are too few of those.
     """
-
-    def design(ships: pd.DataFrame) -> np.ndarray:
-        return np.column_stack(
-            [np.ones(len(ships)), np.log(length_m(ships)), np.log(numbers(ships, "beam_m"))]
-        )
-
     known = fleet[fleet["gt"].notna() & (fleet["gt_kind"].isna() | (fleet["gt_kind"] == "GT"))]
     if len(known) < _FEWEST_TONNAGES:
         return np.full(len(concepts), np.nan), np.nan
-    tonnage = np.log(numbers(known, "gt"))
-    law = np.linalg.lstsq(design(known), tonnage)[0]
-    miss = np.abs(np.expm1(design(known) @ law - tonnage)).mean()
-    return np.exp(design(concepts) @ law), 100 * float(miss)
+    miss = np.abs(power_law(known, "gt", known) / numbers(known, "gt") - 1).mean()
+    return power_law(known, "gt", concepts), 100 * float(miss)
 
 
 def eexi_across(concepts: pd.DataFrame, power: pd.DataFrame) -> pd.DataFrame:

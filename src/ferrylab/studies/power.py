@@ -17,7 +17,14 @@ from ferrylab.studies import power_recipes as recipes
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.power_paper import run_paper_protocol
 from ferrylab.studies.power_particulars import FLEET_FILE
-from ferrylab.studies.power_preparation import POWER, Funnel, Preparation, missing_inputs
+from ferrylab.studies.power_preparation import (
+    POWER,
+    Funnel,
+    Preparation,
+    can_be_completed,
+    is_complete,
+    missing_inputs,
+)
 from ferrylab.studies.power_report import eexi_section, funnel_section
 from ferrylab.studies.power_screen import EexiRules, compare_with_reported, screen_fleet
 from ferrylab.studies.regression import compare_and_describe
@@ -53,8 +60,8 @@ class Settings(StudySettings):
         0.05, ge=0, lt=1, description="Level of the outlier tests; 0 keeps every ship"
     )
     use_build_year: bool = Field(True, description="Let the models use year_built where most ships have one")
-    use_ships_without_deadweight: bool = Field(
-        True, description="Train on ships that lack only their deadweight, which is then estimated"
+    use_incomplete_ships: bool = Field(
+        True, description="Train on ships that lack only deadweight or draught, which are estimated"
     )
     repeats: int = Field(10, ge=1, description="Random splits in the paper protocol")
 
@@ -68,7 +75,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
     table = context.tables["fleet"]
     screen = screen_fleet(table.frame, settings.eexi_rules)
     ships, funnel = select_ships(table, screen, settings)
-    usable = ships[ships["dwt_t"].notna()]
+    usable = ships[is_complete(ships)]
     write_csv(context.folder / FLEET_FILE, usable.reindex(columns=_FLEET_COLUMNS))
     if settings.protocol == "paper":
         result = run_paper_protocol(context, _preparation(settings)(ships), settings.repeats)
@@ -98,9 +105,9 @@ def select_ships(table: Table, screen: pd.DataFrame, settings: Settings) -> tupl
         table, int(chosen.sum()), "have length, beam, draught, deadweight, speed_kn and power", "Add ships"
     )
     preparation = _preparation(settings)
-    if preparation.fills_deadweight:
-        funnel.take_back("no deadweight: training only", gaps[gaps == "no dwt_t"])
-        chosen |= gaps == "no dwt_t"
+    if preparation.completes:
+        funnel.take_back("completed for training", gaps[can_be_completed(gaps)])
+        chosen |= can_be_completed(gaps)
     ships = fleet[chosen]
     removals = preparation.removals(ships)
     for step, reasons in removals.items():
@@ -128,10 +135,10 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
         group="ship_class" if "ship_class" in ships else None,
         metric="mape_pct",
         folds=settings.folds,
-        extra_rows=ships["dwt_t"].isna().to_numpy(),
+        extra_rows=~is_complete(ships),
         preparations={
             recipes.FILTERED: ours,
-            recipes.PAPER_FILTERED: replace(ours, logarithmic=False, fills_deadweight=False),
+            recipes.PAPER_FILTERED: replace(ours, as_paper=True, completes=False),
         },
     )
     return problem, years
@@ -192,13 +199,13 @@ def _compare(context: Context, settings: Settings, ships: pd.DataFrame) -> Study
 def _preparation(settings: Settings) -> Preparation:
     if settings.protocol == "paper":
         return Preparation(
-            "not complying" if settings.eexi_filter else "none", settings.outlier_alpha, logarithmic=False
+            "not complying" if settings.eexi_filter else "none", settings.outlier_alpha, as_paper=True
         )
     return Preparation(
         "failing" if settings.eexi_filter else "none",
         settings.outlier_alpha,
-        logarithmic=True,
-        fills_deadweight=settings.use_ships_without_deadweight,
+        as_paper=False,
+        completes=settings.use_incomplete_ships,
     )
 
 

@@ -59,6 +59,17 @@ def volume_m3(fleet: pd.DataFrame) -> np.ndarray:
     return first_known(stated_volume_m3(fleet), BLOCK_COEFFICIENT * box_m3(fleet))
 
 
+def power_law(fleet: pd.DataFrame, name: str, ships: pd.DataFrame) -> np.ndarray:
+    """The column ``name`` for ``ships``, as a power law of length and beam fitted where ``fleet`` has it."""
+
+    def design(rows: pd.DataFrame) -> np.ndarray:
+        return np.column_stack([np.ones(len(rows)), np.log(length_m(rows)), np.log(numbers(rows, "beam_m"))])
+
+    values = numbers(fleet, name)
+    known = ~np.isnan(values)
+    return np.exp(design(ships) @ np.linalg.lstsq(design(fleet)[known], np.log(values[known]))[0])
+
+
 def faults(table: Table) -> pd.Series:
     """For each row of one file, its problems in words: NaN if it has none in a column that counts."""
     problems = problems_by_row(item for item in table.problems if item.column not in _ONLY_DESCRIPTIVE)

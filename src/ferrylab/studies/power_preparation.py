@@ -8,10 +8,11 @@ import pandas as pd
 from scipy import stats
 
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.studies.power_particulars import box_m3, length_m, numbers
-from ferrylab.studies.remarks import join_remarks, problems_by_row
+from ferrylab.studies.power_particulars import box_m3, length_m, numbers, power_law
+from ferrylab.studies.remarks import SEPARATOR, join_remarks, problems_by_row
 
 POWER = "main_power_kw"
+_ESTIMABLE = ["draught_m", "dwt_t"]
 _FEWEST_FOR_OUTLIERS = 8
 
 
@@ -23,24 +24,47 @@ def missing_inputs(fleet: pd.DataFrame) -> pd.Series:
     return pd.Series(join_remarks(gaps), fleet.index).astype("str")
 
 
-def outlier_reasons(ships: pd.DataFrame, alpha: float, *, logarithmic: bool) -> pd.Series:
+def is_complete(ships: pd.DataFrame) -> np.ndarray:
+    """Whether a ship has those inputs that training could do without."""
+    return ships[_ESTIMABLE].notna().all(axis=1).to_numpy()
+
+
+def can_be_completed(gaps: pd.Series) -> pd.Series:
+    """Whether ``missing_inputs`` names only what ``Preparation`` can estimate."""
+    alone = [f"no {name}" for name in _ESTIMABLE]
+    return gaps.isin([*alone, SEPARATOR.join(alone)])
+
+
+def outlier_reasons(ships: pd.DataFrame, alpha: float, *, as_paper: bool) -> pd.Series:
     """Why each ship is an outlier: empty if it is none.
 
-    Power is regressed on deadweight and speed, and on Lpp·B·T and speed (Vesović and Mijatović, section
-    4.1). An outlier's residual fails a two-sided t test in either. In kilowatts, as the paper has it, the
-    test mostly finds the largest ships; on logarithms a miss counts in proportion.
+    Power is regressed on deadweight and speed, and on Lpp·B·T and speed, and each residual gets a two-sided
+    t test. Vesović and Mijatović, section 4.1, work in kilowatts and drop a ship that fails either test,
+    which mostly finds the largest ships. Otherwise the tests are on logarithms, and a ship must fail both,
+    since one alone tells of an unusual deadweight. A ship with no deadweight takes its one test at alpha².
     """
-    scale = np.log if logarithmic else np.asarray
+    scale = np.asarray if as_paper else np.log
     power, speed = scale(numbers(ships, POWER)), scale(numbers(ships, "speed_kn"))
-    found = {}
-    for name, size in (("deadweight", numbers(ships, "dwt_t")), ("Lpp·B·T", box_m3(ships))):
-        known, score = ~np.isnan(size), np.zeros(len(ships))
-        if alpha and known.sum() >= _FEWEST_FOR_OUTLIERS:
-            residuals, freedom = _studentised(np.column_stack([scale(size), speed])[known], power[known])
-            score[known] = residuals / stats.t.ppf(1 - alpha / 2, freedom)
-        found[f"high power for its {name} and speed"] = score > 1
-        found[f"low power for its {name} and speed"] = score < -1
+    sizes = {"deadweight": numbers(ships, "dwt_t"), "Lpp·B·T": box_m3(ships)}
+    tests = [_t_test(np.column_stack([scale(size), speed]), power) for size in sizes.values()]
+    (by_weight, _), (by_box, _) = tests
+    goes = as_paper | np.where(np.isnan(by_weight), by_box < alpha**2, (by_weight < alpha) & (by_box < alpha))
+    found = {
+        f"{word} power for its {name} and speed": goes & (p_value < alpha) & (sign * residual > 0)
+        for name, (p_value, residual) in zip(sizes, tests, strict=True)
+        for word, sign in (("high", 1), ("low", -1))
+    }
     return pd.Series(join_remarks(found), ships.index).astype("str")
+
+
+def _t_test(inputs: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's p-value and studentised residual: NaN where an input is missing, or rows are too few."""
+    known = ~np.isnan(inputs).any(axis=1)
+    p_value, residual = np.full((2, len(target)), np.nan)
+    if known.sum() >= _FEWEST_FOR_OUTLIERS:
+        residual[known], freedom = _studentised(inputs[known], target[known])
+        p_value = 2 * stats.t.sf(np.abs(residual), freedom)
+    return p_value, residual
 
 
 def _studentised(inputs: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, int]:
@@ -59,32 +83,40 @@ def _studentised(inputs: np.ndarray, target: np.ndarray) -> tuple[np.ndarray, in
 class Preparation:
     """The paper's filters, applied to a set of training ships that have an ``eexi_status``.
 
-    ``eexi`` says who goes. A ship without deadweight stays only if ``fills_deadweight``, and then gets
-    the median ratio of deadweight to Lpp·B·T of the others.
+    ``eexi`` says who goes. If it ``completes`` ships, those without draught or deadweight stay, with values
+    that are estimated from the other training ships.
     """
 
     eexi: Literal["none", "failing", "not complying"]
     alpha: float
-    logarithmic: bool
-    fills_deadweight: bool = False
+    as_paper: bool
+    completes: bool = False
 
     def removals(self, ships: pd.DataFrame) -> dict[str, pd.Series]:
         """For each step in turn, the reason for each ship that it removes."""
         status = ships["eexi_status"].astype("str")
         goes = {"none": [], "failing": ["fails"], "not complying": ["fails", "exempt", "unknown"]}[self.eexi]
         filtered = status.isin(goes)
-        outliers = outlier_reasons(ships[~filtered], self.alpha, logarithmic=self.logarithmic)
+        outliers = outlier_reasons(_with_draught(ships)[~filtered], self.alpha, as_paper=self.as_paper)
         why = (status + ": " + ships["eexi_reason"].astype("str")).str.removesuffix(": ")
         return {"EEXI filter": why[filtered], "outliers": outliers[outliers != ""]}
 
     def __call__(self, ships: pd.DataFrame) -> pd.DataFrame:
-        if not self.fills_deadweight:
-            ships = ships[ships["dwt_t"].notna()]
-        kept = ships.drop([label for reasons in self.removals(ships).values() for label in reasons.index])
-        box = box_m3(kept)
-        return kept.assign(
-            dwt_t=kept["dwt_t"].fillna((kept["dwt_t"] / box).median() * pd.Series(box, kept.index))
-        )
+        if not self.completes:
+            ships = ships[is_complete(ships)]
+        removed = [label for reasons in self.removals(ships).values() for label in reasons.index]
+        return _with_deadweight(_with_draught(ships).drop(removed))
+
+
+def _with_draught(ships: pd.DataFrame) -> pd.DataFrame:
+    return ships.assign(
+        draught_m=ships["draught_m"].fillna(pd.Series(power_law(ships, "draught_m", ships), ships.index))
+    )
+
+
+def _with_deadweight(ships: pd.DataFrame) -> pd.DataFrame:
+    box = pd.Series(box_m3(ships), ships.index)
+    return ships.assign(dwt_t=ships["dwt_t"].fillna((ships["dwt_t"] / box).median() * box))
 
 
 @dataclass

@@ -51,16 +51,17 @@ _PRINTED_NOTE = (
 
 
 class PowerProblem(Problem):
-    """Its domain is that of the ships that the families learn from, since an outlier teaches them nothing."""
+    """Its ranges are those of the ships inside the joint check, so one fast craft does not widen them."""
 
     def fit_domain(self) -> Domain:
-        ships = self.preparations[FILTERED](self.table)
-        ships = ships[self.folded[ships.index]]
+        ships = self.table[self.folded]
         joint = Domain.fit(ships, DOMAIN, self.inputs)
+        if joint.cloud is None:
+            return joint
+        usual = ships[[not reason for reason in joint.reasons(ships)]]
         # Length and Froude number fix the speed, so it gets a range but no axis of its own in the cloud.
-        speed = Domain.fit(ships, {"speed_kn": _SPEED}, self.inputs).limits
-        cloud = joint.cloud and replace(joint.cloud, logarithmic=np.append(joint.cloud.logarithmic, True))
-        return Domain(joint.limits + speed, cloud)
+        limits = Domain.fit(usual, DOMAIN | {"speed_kn": _SPEED}, self.inputs).limits
+        return Domain(limits, replace(joint.cloud, logarithmic=np.append(joint.cloud.logarithmic, True)))
 
 
 def year_span(ships: pd.DataFrame) -> tuple[float, float] | None:
