@@ -4,7 +4,8 @@ import logging
 import threading
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
-from typing import Any
+from contextvars import ContextVar
+from typing import Any, Self
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
@@ -16,6 +17,9 @@ from ferrylab.tasks.workers import LocalPool, dask_address, worker_count
 from ferrylab.workspace.params import Params
 
 log = logging.getLogger(__name__)
+
+# Not a task's argument: Prefect sends a task's arguments to the Dask workers that run its subtasks.
+_current: ContextVar["Fits"] = ContextVar("fits")
 
 
 class _JobFailed(Exception):
@@ -30,6 +34,11 @@ def fit(name: str, job: Job, pool: LocalPool | None = None) -> Any:
     return quote(outcome)
 
 
+def run_fits(study: str, jobs: Sequence[Job]) -> list[Outcome]:
+    """Run a study's jobs, from within a ``Fits`` block."""
+    return _current.get().run(study, jobs)
+
+
 class Fits(ExitStack):
     """Where the flow's jobs run. Workers start with the first job, so an idle run starts none."""
 
@@ -39,6 +48,10 @@ class Fits(ExitStack):
         self._guard = threading.Lock()
         self._runner: Any = None
         self._pool: LocalPool | None = None
+
+    def __enter__(self) -> Self:
+        self.callback(_current.reset, _current.set(self))
+        return super().__enter__()
 
     def run(self, study: str, jobs: Sequence[Job]) -> list[Outcome]:
         with self._guard:

@@ -8,10 +8,9 @@ from typing import Any
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import wait
-from prefect.utilities.annotations import quote
 
 from ferrylab.errors import InputError, ServiceError
-from ferrylab.flows.fits import Fits
+from ferrylab.flows.fits import Fits, run_fits
 from ferrylab.tasks.ingest import ingest
 from ferrylab.tasks.outcome import raise_for_failures
 from ferrylab.tasks.report import write_report
@@ -39,8 +38,8 @@ _retried = partial(_step, retries=1, retry_delay_seconds=2, retry_condition_fn=_
 
 
 @_step(name="study", task_run_name="{study}")
-def _study(workspace: Workspace, params: Params, study: str, fits: Fits, force: bool, by_name: bool) -> None:
-    status = run_study(workspace, params, study, partial(fits.run, study), force=force, by_name=by_name)
+def _study(workspace: Workspace, params: Params, study: str, force: bool, by_name: bool) -> None:
+    status = run_study(workspace, params, study, partial(run_fits, study), force=force, by_name=by_name)
     if status.went_wrong:
         raise StudiesFailed(status.message)
 
@@ -65,10 +64,8 @@ def pipeline(
         chosen = params.chosen(studies)
         _retried(snapshot, name="snapshot", task_run_name="snapshot")(workspace, params)
         _retried(ingest, name="ingest", task_run_name="ingest")(workspace, params)
-        with Fits(params) as fits:
-            runs = [
-                _study.submit(workspace, params, name, quote(fits), force, bool(studies)) for name in chosen
-            ]
+        with Fits(params):
+            runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in chosen]
             wait(runs)
         for run in runs:
             with suppress(StudiesFailed):

@@ -56,7 +56,7 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
     for name in study_spec(study).kinds if study in BUILT_IN else (study,):
         key = (name, study not in BUILT_IN)
         rejections += findings.faults.get(key, [])
-        if key not in findings.tables:
+        if not findings.tables.get(key):
             continue
         table = merge_tables(findings.tables[key])
         # A bad cell of a user's own table matters only if the study uses its column, so the study judges it.

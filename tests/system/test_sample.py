@@ -145,7 +145,8 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(root):
 @pytest.mark.skipif(shutil.which("chromium") is None, reason="needs Chromium")
 def test_the_report_renders_and_prints_in_chromium(root, tmp_path):
     probe = """<script>addEventListener("load", () => document.title = JSON.stringify({
-        images: document.images.length, broken: [...document.images].filter(image => !image.naturalWidth).length,
+        images: document.images.length,
+        broken: [...document.images].filter(image => !image.naturalWidth).length,
         overflow: document.documentElement.scrollWidth - innerWidth}))</script>"""
     html = (root / "reports/index.html").read_text(encoding="utf-8")
     (tmp_path / "probed.html").write_text(html.replace("<head>", "<head>" + probe), encoding="utf-8")

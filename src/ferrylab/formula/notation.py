@@ -2,11 +2,12 @@
 
 import re
 import textwrap
+from collections.abc import Mapping
 from enum import IntEnum
 from itertools import pairwise
 from typing import ClassVar, NamedTuple
 
-from ferrylab.formula.expression import Expr
+from ferrylab.formula.expression import Expr, as_expr
 from ferrylab.formula.layout import InputRoles
 from ferrylab.formula.program import Formula
 
@@ -147,6 +148,15 @@ def formula_text(formula: Formula) -> str:
     lines += ["", one_line(with_unit("Result", formula.unit))]
     lines.append(_equation(notation.step(formula.name).text, formula.result))
     return "\n".join(lines).lstrip("\n") + "\n"
+
+
+def definitions_text(terms: Mapping[str, Expr]) -> str:
+    """An equation for each named expression, after the steps that they share."""
+    named = {name: term.named(name) for name, term in terms.items() if term.operands}
+    steps = Formula.of(Expr("add", (*named.values(), as_expr(0)))).steps
+    return textwrap.dedent(
+        "\n".join(_equation(Notation().step(label).text, step) for label, step in steps.items())
+    )
 
 
 def with_unit(name: str, unit: str) -> str:

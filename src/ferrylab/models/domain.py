@@ -64,7 +64,7 @@ class Cloud:
         return cls(columns, logarithmic, centre, whitening, radius, points, max(_GAP_FACTOR * spacing, 1.0))
 
     def complaints(self, values: np.ndarray, names: Sequence[str]) -> dict[int, str]:
-        scaled = _to_scale(values, self.logarithmic)[:, self.columns]
+        scaled = _to_scale(values[:, self.columns], self.logarithmic[self.columns])
         white = (scaled - self.centre) @ self.whitening
         distance = np.linalg.norm(white, axis=1)
         near = np.flatnonzero(distance <= self.radius)

@@ -81,9 +81,7 @@ class TransferFunction:
     def describe(self) -> str:
         """The fraction, its poles and its zeros, for fixed-width type."""
         top, bottom = _polynomial_text(self.numerator), _polynomial_text(self.denominator)
-        width, name = max(len(top), len(bottom)), f"{self.motion}(s) = "
-        indent = " " * len(name)
-        fraction = [indent + top.center(width), name + "-" * width, indent + bottom.center(width)]
+        fraction = [f"{self.motion}(s) = N(s) / D(s)", f"N(s) = {top}", f"D(s) = {bottom}"]
         roots = [f"poles: {roots_text(self.poles)}", f"zeros: {roots_text(self.zeros)}"]
         return "\n".join(line.rstrip() for line in [*fraction, "", *roots])
 

@@ -39,6 +39,13 @@ class StudyView:
         return file_hash(self.folder / self.saved.result.candidate.path) == self.decisions[-1].model_hash
 
     @property
+    def further_findings(self) -> str:
+        """What the headline says after the champion's error."""
+        if self.saved is None or self.champion is None or not self.champion_is_latest:
+            return ""
+        return self.saved.result.headline.partition(self.champion.error)[2]
+
+    @property
     def history(self) -> list[dict[str, Any]]:
         shown = ("time", "action", "version", "model", "reason")
         return [{key: getattr(entry, key) for key in shown} for entry in self.decisions[-_DECISIONS_SHOWN:]]

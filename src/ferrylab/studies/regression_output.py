@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ferrylab.formula import Formula, as_expr
+from ferrylab.formula import as_expr
 from ferrylab.formula.export import formula_text
+from ferrylab.formula.notation import definitions_text, with_unit
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import plain, write_csv
 from ferrylab.models import ANFISRegressor
@@ -24,6 +25,7 @@ from ferrylab.studies.context import Context
 from ferrylab.studies.model_files import model_folder, write_model_files
 from ferrylab.studies.result import Block, Grid, Listing, ModelRun, Paragraph, Picture, Section
 
+_MOST_LINES_SHOWN = 50
 _METRIC_NAMES = {"rmse": "RMS error", "mae": "mean absolute error", "mape_pct": "mean error"}
 
 
@@ -60,6 +62,8 @@ class ComparisonWriter:
             artifacts = write_model_files(
                 self._predictor(trial), self.context.folder, self._description(trial)
             )
+        if artifacts and not self.context.quick:
+            artifacts.append(self._parity_picture(trial, model_folder(recipe.name)).path)
         if isinstance(estimator, ANFISRegressor):
             figure = plot_fuzzy_sets(estimator, list(recipe.features))
             artifacts.append(self._save(figure, f"{model_folder(recipe.name)}/fuzzy_sets.png"))
@@ -77,7 +81,9 @@ class ComparisonWriter:
         self._write_predictions()
         return [
             Section(title="Leaderboard", blocks=self._leaderboard_blocks()),
-            Section(title="Predicted against measured", blocks=[self._parity_picture()]),
+            Section(
+                title="Predicted against measured", blocks=[self._parity_picture(self.comparison.champion)]
+            ),
             Section(title="Formulas and rules", blocks=self._formula_blocks()),
             *self._fuzzy_sections(),
         ]
@@ -118,9 +124,12 @@ class ComparisonWriter:
         if estimator is None:
             return formula_text(trial.fitted.formula(self._problem.target, self._problem.unit))
         terms = {name: as_expr(expr) for name, expr in {**recipe.features, "scale": recipe.scale}.items()}
-        lines = [formula_text(Formula.of(expr, name=name)) for name, expr in terms.items() if expr.operands]
-        lines.append(f"The model's output is {self._learned(trial)}.\n")
-        return "\n".join([*(line.rstrip() for line in lines), estimator.describe(list(recipe.features))])
+        parts = [
+            definitions_text(terms),
+            f"y stands for {self._learned(trial)}.",
+            estimator.describe(list(recipe.features)),
+        ]
+        return "\n\n".join(filter(None, parts))
 
     def _params(self, trial: Trial) -> dict[str, Any]:
         recipe = trial.recipe
@@ -148,7 +157,9 @@ class ComparisonWriter:
         unit = "%" if problem.metric == "mape_pct" else problem.unit
         label = _METRIC_NAMES[problem.metric] + (f", {unit}" if unit else "")
         folded = problem.test_rows is None
-        figure = plot_leaderboard(comparison.leaderboard, problem.metric, label, spread=folded)
+        board = comparison.leaderboard
+        on_scale = board[problem.metric] <= 2 * board.loc[board["role"] != "reference", problem.metric].max()
+        figure = plot_leaderboard(board[on_scale], problem.metric, label, spread=folded)
         folds = f"{comparison.splits.n_folds} folds" + (f" by {problem.group}" if problem.group else "")
         if folded:
             method = (
@@ -162,6 +173,7 @@ class ComparisonWriter:
             )
         notes = {trial.recipe.note: None for trial in comparison.trials if trial.recipe.note}
         bars = " Bars show one standard deviation over the folds." if folded else ""
+        bars += "" if on_scale.all() else " References far off the scale are in the table only."
         units = f"rmse and mae in {problem.unit}; " if problem.unit else ""
         return [
             Paragraph(text=method),
@@ -170,22 +182,31 @@ class ComparisonWriter:
             *(Paragraph(text=note) for note in notes),
         ]
 
-    def _parity_picture(self) -> Picture:
-        problem, champion = self._problem, self.comparison.champion
+    def _parity_picture(self, trial: Trial, folder: str = ".") -> Picture:
+        problem = self._problem
         figure = plot_parity(
             problem.measured[problem.scored],
-            champion.held_out[problem.scored],
-            self.comparison.interval(champion),
-            problem.target + (f", {problem.unit}" if problem.unit else ""),
+            trial.held_out[problem.scored],
+            self.comparison.interval(trial),
+            with_unit(problem.target, problem.unit),
         )
-        caption = f"{champion.recipe.name}: each point is predicted by a model that did not see it."
-        return Picture(path=self._save(figure, "predicted_against_measured.png"), caption=caption)
+        caption = f"{trial.recipe.name}: each point is predicted by a model that did not see it."
+        return Picture(
+            path=self._save(figure, f"{folder}/predicted_against_measured.png".removeprefix("./")),
+            caption=caption,
+        )
 
     def _formula_blocks(self) -> list[Block]:
         champion = self.comparison.champion
         others = [t for t in self._ranked() if t is not champion and t.recipe.role == "family"]
         listings = [Listing(text=self._description(t), caption=t.recipe.name) for t in [champion, *others]]
-        return [*listings, *self._surfaces(champion)]
+        short = [listing for listing in listings if listing.text.count("\n") <= _MOST_LINES_SHOWN]
+        for listing in listings:
+            listing.folded = not short or listing is not short[0]
+        where = Paragraph(
+            text="The command ferrylab export writes any of these as Python, a workbook or LaTeX."
+        )
+        return [where, *listings, *self._surfaces(champion)]
 
     def _fuzzy_sections(self) -> list[Section]:
         best = next((t for t in self._ranked() if isinstance(t.fitted.estimator, ANFISRegressor)), None)

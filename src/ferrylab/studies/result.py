@@ -33,6 +33,7 @@ class Listing(BaseModel):
     type: Literal["listing"] = "listing"
     text: str
     caption: str
+    folded: bool = False
 
 
 class Grid(BaseModel):

@@ -68,6 +68,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
     if synthetic:
         result.headline = f"Synthetic data. {result.headline}"
     if settings.synthetic:
+        result.data_origin = "synthetic"
         result.candidate = None
     result.sections = [
         _runs_section(context, runs, set_aside),

@@ -66,9 +66,7 @@ class _SquatProblem(Problem):
             form.append(
                 Limit(formula, float(tested.min() * (1 - margin)), float(tested.max() * (1 + margin)))
             )
-        if (cloud := domain.cloud) is not None:  # it is given every limit's value, and passes over these
-            cloud = replace(cloud, logarithmic=np.pad(cloud.logarithmic, (0, len(form))))
-        return Domain((*domain.limits, *form), cloud)
+        return Domain((*domain.limits, *form), domain.cloud)
 
 
 def squat_problem(runs: pd.DataFrame, target: str, extra_inputs: Sequence[str], **judging: Any) -> Problem:
