@@ -10,7 +10,6 @@ from typing import Any, Self
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from ferrylab.studies.jobs import Job, Outcome
 from ferrylab.tasks.workers import LocalPool, dask_address, worker_count
@@ -26,12 +25,19 @@ class _JobFailed(Exception):
     """Marks the task run as failed. The study goes on without the job."""
 
 
+class _Sealed:
+    """Keeps Prefect and Dask from searching a job's tables and models for futures, and rebuilding them."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
 @task(task_run_name="{name}", cache_policy=NO_CACHE, persist_result=False)
-def fit(name: str, job: Job, pool: LocalPool | None = None) -> Any:
-    outcome = job.run() if pool is None else pool.run(job)
+def fit(name: str, job: _Sealed, pool: LocalPool | None = None) -> _Sealed:
+    outcome = job.content.run() if pool is None else pool.run(job.content)
     if outcome.error:
         raise _JobFailed(outcome.error)
-    return quote(outcome)
+    return _Sealed(outcome)
 
 
 def run_fits(study: str, jobs: Sequence[Job]) -> list[Outcome]:
@@ -58,14 +64,14 @@ class Fits(ExitStack):
             self._runner = self._runner or self._start()
             futures = [
                 self._runner.submit(
-                    fit, {"name": f"{study}: {job.name}", "job": quote(job), "pool": self._pool}
+                    fit, {"name": f"{study}: {job.name}", "job": _Sealed(job), "pool": self._pool}
                 )
                 for job in jobs
             ]
         outcomes = []
         for number, (job, future) in enumerate(zip(jobs, futures, strict=True), 1):
             try:
-                outcomes.append(future.result().unquote())
+                outcomes.append(future.result().content)
             except _JobFailed as failure:
                 outcomes.append(Outcome(job.name, error=str(failure)))
             if number % 5 == 0 or number == len(jobs):
