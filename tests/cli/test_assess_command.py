@@ -132,7 +132,7 @@ def test_a_measured_run_is_scaled_by_froudes_method(assess, workspace):
     expected = (
         scale**3 * 1026 / 999.1 * (run["measured_n"] - friction * 999.1 / 2 * run["speed_m_s"] ** 2 * 1.95)
     )
-    assert row["resistance"][8]["tank_resistance_n"] == pytest.approx(expected, rel=0.01)
+    assert row["resistance_n"] == pytest.approx(expected, rel=0.01)
 
 
 def test_offsets_unlike_the_concept_are_warned_of(assess):
@@ -165,6 +165,12 @@ def test_a_fleet_table_is_answered_row_for_row(assess):
     assert "squat_m" not in rows[0]
     nearest = assess(text, "--detail", "nearest", "--format", "json", file="c.csv").rows
     assert [row["concept"] for row in nearest] == 5 * ["A"] + 5 * ["fast"]
+
+
+def test_a_windows_code_page_is_read(cli, workspace, tmp_path):
+    path = tmp_path / "concept.yaml"
+    path.write_text(yaml.safe_dump(FERRY | {"name": "Ærø"}, allow_unicode=True), encoding="cp1252")
+    assert cli("assess", path, "--format", "json").rows[0]["name"] == "Ærø"
 
 
 def test_names_stay_text_on_the_sheet(assess, tmp_path):

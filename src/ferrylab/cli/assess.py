@@ -50,8 +50,10 @@ def run(args: argparse.Namespace) -> None:
     assessments = assess(table, sources)
     report_reading(table)
     note(f"Power by {sources.power_model.name}. {sources.power_model.error}")
+    for limit in sources.power_model.limits:
+        note(f"note: {limit}")
     if outside := sum(not one.figures["in_domain"] for one in assessments):
-        note(f"warning: {outside} of {len(assessments)} concepts are outside the power model's domain.")
+        note(f"warning: {outside} of {len(assessments)} concepts are out of domain or not assessed.")
     if args.html:
         _write_sheet(args.html, assessments, sources)
     _print(assessments, args.format, args.detail)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import yaml
@@ -15,6 +16,7 @@ from ferrylab.io.catalogue.column import Column, Kind
 from ferrylab.io.cells import Body, Row
 from ferrylab.io.checks import find_problems, set_aside
 from ferrylab.io.conversion import sheet_to_table
+from ferrylab.io.decoding import choose_encoding, text_blocks
 from ferrylab.io.layout import Layout
 from ferrylab.io.loading import Page
 from ferrylab.io.matching import candidates
@@ -58,34 +60,36 @@ def read_concepts(path: str | Path, options: ReadOptions | None = None) -> Table
 def _read_yaml(path: Path, options: ReadOptions) -> Table:
     """Each concept goes through the table reader as a row, so spellings and units work as they do there."""
     options = options.model_copy(update={"decimal": options.decimal or "."})
+    limits.check_bytes(path.name, "its size", path.stat().st_size, _MOST_YAML_BYTES, "Use a fleet table.")
+    encoding, notes = choose_encoding(path, path.name, options.encoding)
+    text = "".join(text_blocks(path, path.name, encoding)).replace("\u00a0", " ")
     tables, line = [], 0
-    for node in _concept_nodes(path):
+    for node in _concept_nodes(path.name, text):
         line = max(line + 1, node.start_mark.line + 1)
         tables.append(_as_table(path.name, line, dict(_entries(path.name, node)), options))
     frame = pd.concat([table.frame for table in tables], ignore_index=True)
     problems = [problem for table in tables for problem in table.problems]
-    notes = list(dict.fromkeys(note for table in tables for note in table.notes))
+    notes += list(dict.fromkeys(note for table in tables for note in table.notes))
     return Table(CONCEPT.name, frame, problems, notes, tables[0].origins)
 
 
-def _concept_nodes(path: Path) -> list[yaml.MappingNode]:
+def _concept_nodes(file: str, text: str) -> list[yaml.MappingNode]:
     """One concept, a list of them, or a list under ``concepts``, in each document of the file."""
-    limits.check_bytes(path.name, "its size", path.stat().st_size, _MOST_YAML_BYTES, "Use a fleet table.")
     try:
-        documents = list(yaml.compose_all(path.read_bytes(), yaml.SafeLoader))
+        documents = list(yaml.compose_all(text, yaml.SafeLoader))
     except (yaml.YAMLError, RecursionError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        problem = getattr(error, "problem", "save it as UTF-8 text")
-        raise InputError(f"{path.name}{place}: not valid YAML: {problem}.") from None
-    nodes: list[yaml.MappingNode] = []
+        problem = getattr(error, "problem", "it is not plain text, or is nested too deeply")
+        raise InputError(f"{file}{place}: not valid YAML: {problem}.") from None
+    nodes: list[Any] = []
     for node in documents:
         if isinstance(node, yaml.MappingNode) and [key.value for key, _ in node.value] == ["concepts"]:
             node = node.value[0][1]
         nodes += node.value if isinstance(node, yaml.SequenceNode) else [node]
     if not nodes or not all(isinstance(node, yaml.MappingNode) and node.value for node in nodes):
         raise InputError(
-            f"{path.name}: it needs lines such as `lpp_m: 170`, or a list of such concepts under `concepts:`."
+            f"{file}: it needs lines such as `lpp_m: 170`, or a list of such concepts under `concepts:`."
         )
     return nodes
 

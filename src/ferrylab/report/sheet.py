@@ -13,13 +13,13 @@ def plot_concept(speed_kn: float, tables: Mapping[str, pd.DataFrame]) -> bytes:
     """Power, EEXI margin and resistance against speed, as far as an assessment has them, as a PNG."""
     curve = tables["speed_power"]
     has_margin, has_resistance = curve["eexi_margin_pct"].notna().any(), "resistance" in tables
-    figure, grid = new_figure(1, 1 + int(has_margin) + has_resistance, height=2.5, squeeze=False)
+    figure, grid = new_figure(1, 1 + int(has_margin) + has_resistance, height=2.3, squeeze=False)
     panels = list(grid[0])
     _plot_power(panels[0], curve, tables["nearest"])
     if has_margin:
         _plot_with_domain(panels[1], curve, curve["eexi_margin_pct"])
         panels[1].axhline(0, color=VERMILION, linewidth=1)
-        panels[1].set_ylabel("EEXI margin, % (below 0 fails)")
+        panels[1].set_ylabel("EEXI margin, %")
     if has_resistance:
         _plot_resistance(panels[-1], tables["resistance"])
     for axes in panels:

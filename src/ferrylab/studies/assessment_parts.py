@@ -13,6 +13,7 @@ import pandas as pd
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
 from ferrylab.naval.friction import ittc57_friction
+from ferrylab.report.text import readable
 from ferrylab.studies.assessment_sources import Sources
 from ferrylab.studies.hull_offsets import Craft, by_hull, craft_of, read_craft
 from ferrylab.studies.seakeeping_comfort import assess_comfort
@@ -80,6 +81,8 @@ def _squat_warnings(table: pd.DataFrame, figures: dict[str, Any], speed_kn: floa
         warnings.append(f"the clearance of {figures['clearance_m']:.2f} m is less than required: slow down")
     if np.isnan(figures["speed_limit_kn"]):
         warnings.append("no speed keeps the required clearance")
+    elif np.isclose(table["critical_speed_kn"], figures["speed_limit_kn"]).any():
+        warnings.append("the speed limit is the critical speed itself: keep well below it")
     elif not figures["speed_limit_in_range"]:
         warnings.append("no formula is in range at its speed limit, so the figure is the lowest of them all")
     return warnings
@@ -104,6 +107,9 @@ def resistance_part(concept: Concept, sources: Sources) -> Part:
     if part.table is not None and len(runs):
         part.table["tank_resistance_n"] = _from_the_tank(model, ship, runs, part.table["froude"].to_numpy())
         part.assumptions.append("the tank's resistance is scaled by Froude's method and ITTC-57")
+        if np.isfinite(measured := part.table.loc[_SPEEDS_PCT == 100, "tank_resistance_n"].item()):
+            part.figures.update(_at_design_speed(concept, measured))
+            part.assumptions.append("the figure at the design speed is the tank's")
     return part
 
 
@@ -123,17 +129,24 @@ def _resistance(concept: Concept, craft: Craft, spacing_m: float) -> Part:
     curve = craft.curve(speeds, craft.conditions(spacing_m, "sea", concept.get("form_factor", 0.0)))
     design = curve.table[_SPEEDS_PCT == 100].iloc[0]
     own = {"beam_m": design["beam_m"] + spacing_m, **design[["draught_m", "volume_m3"]]}
-    warnings = [
-        f"the hull has {name} {value:.4g}, over {100 * _SIMILAR:g} % off the concept's {concept[name]:.4g}"
+    unlike = [
+        f"{name} {readable(value)} against {readable(concept[name])}"
         for name, value in own.items()
         if abs(value / concept[name] - 1) > _SIMILAR
     ]
-    figures = {
-        "resistance_n": design["total_resistance_n"],
-        "effective_power_kw": design["effective_power_kw"],
-    }
+    warnings = (
+        [f"the hull is over {100 * _SIMILAR:g} % off the concept: {', '.join(unlike)}"] if unlike else []
+    )
+    figures = _at_design_speed(concept, design["total_resistance_n"])
     assumptions = ["bare hull in deep calm water, by Michell's integral", *curve.notes]
     return Part(curve.table[_RESISTANCE_COLUMNS], figures, assumptions, [*curve.warnings, *warnings])
+
+
+def _at_design_speed(concept: Concept, resistance_n: float) -> dict[str, float]:
+    return {
+        "resistance_n": resistance_n,
+        "effective_power_kw": resistance_n * concept["speed_kn"] * KNOT_M_S / 1000,
+    }
 
 
 def _from_the_tank(model: Craft, ship: Craft, runs: pd.DataFrame, froude: np.ndarray) -> np.ndarray:

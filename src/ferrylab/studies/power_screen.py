@@ -39,13 +39,16 @@ class EexiRules(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     form: Literal["regulation", "paper"] = Field(
-        "regulation", description="regulation, or paper for the simplified form of Vesović and Mijatović"
+        default="regulation",
+        description="regulation, or paper for the simplified form of Vesović and Mijatović",
     )
     speed: Literal["listed", "approximate"] = Field(
-        "listed", description="Without v_ref_kn: the listed speed, or approximate for the IMO's V_ref,app"
+        default="listed",
+        description="Without v_ref_kn: the listed speed, or approximate for the IMO's V_ref,app",
     )
     auxiliary: Literal["ropax", "general"] = Field(
-        "ropax", description="Without aux_power_kw: ropax for 0.866 GT^0.732, or general for the cargo rule"
+        default="ropax",
+        description="Without aux_power_kw: ropax for 0.866 GT^0.732, or general for the cargo rule",
     )
 
 
