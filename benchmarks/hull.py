@@ -13,9 +13,9 @@ from ferrylab.naval.michell import WaveIntegral, wave_resistance_n
 from ferrylab.naval.resistance import Conditions, resistance_curve
 from ferrylab.naval.wigley import wigley_half_breadth_m
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies.hull_search import search
-from ferrylab.studies.hull_surrogates import sample_designs, search_on_surrogate
-from ferrylab.studies.hull_task import Settings, design_task, parent_craft
+from ferrylab.studies.hull.search import search
+from ferrylab.studies.hull.surrogates import sample_designs, search_on_surrogate
+from ferrylab.studies.hull.task import Settings, design_task, parent_craft
 
 LENGTH, BEAM, DRAUGHT = 2.0, 0.2, 0.125
 FROUDES = np.array([0.10, 0.15, 0.20, 0.25, 0.30, 0.35, 0.40, 0.45, 0.50, 1.00])

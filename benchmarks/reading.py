@@ -44,7 +44,7 @@ def write_record(path: Path) -> None:
 
 def screen_ships(path: str) -> None:
     from ferrylab.io.reader import merge_tables, read_table
-    from ferrylab.studies.power_screen import screen_fleet
+    from ferrylab.studies.power.screen import screen_fleet
     from ferrylab.tasks.validation import validate
 
     good = validate(merge_tables([read_table(path, "fleet")]), None)

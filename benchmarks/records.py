@@ -11,9 +11,9 @@ import pyarrow.csv
 from measure import REALFILES, run_command, show
 from scipy.signal import lfilter
 
-from ferrylab.naval.record import Channel, Record
-from ferrylab.naval.record_reduction import reduce_record
-from ferrylab.studies.records import reduce_file
+from ferrylab.naval.record.reduction import reduce_record
+from ferrylab.naval.record.signals import Channel, Record
+from ferrylab.studies.records.tables import reduce_file
 
 # Record: the quantity, and its values in SI units over the reference window.
 DUISBURG = {

@@ -11,11 +11,11 @@ from threadpoolctl import threadpool_limits
 
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
-from ferrylab.models.transfer_curve import Curve
-from ferrylab.models.transfer_fit import Fitting, fit_curve
-from ferrylab.models.transfer_printed import PRINTED
+from ferrylab.models.transfer.curve import Curve
+from ferrylab.models.transfer.fit import Fitting, fit_curve
+from ferrylab.models.transfer.printed import PRINTED
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
-from ferrylab.studies.seakeeping_curves import split_curves
+from ferrylab.studies.seakeeping.curves import split_curves
 
 DELFT = "delft372_head_waves.csv"
 FREQUENCY_RAD_S = np.linspace(0.3, 2.5, 25)

@@ -7,8 +7,8 @@ from ferrylab.io.reader import read_table
 from ferrylab.models.comparison import Comparison
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.regression import compare
-from ferrylab.studies.squat_models import fixed_recipes, learned_recipes, squat_problem, varied_set_up
-from ferrylab.studies.squat_runs import SINKAGE, usable_runs
+from ferrylab.studies.squat.models import fixed_recipes, learned_recipes, squat_problem, varied_set_up
+from ferrylab.studies.squat.runs import SINKAGE, usable_runs
 
 SEEDS = range(5)
 

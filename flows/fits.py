@@ -85,6 +85,6 @@ class Fits(ExitStack):
 
             return self.enter_context(DaskTaskRunner(address=address))
         size = worker_count(self._params)
-        runner = self.enter_context(ThreadPoolTaskRunner(max_workers=size))
+        runner: Any = self.enter_context(ThreadPoolTaskRunner(max_workers=size))
         self._pool = self.enter_context(closing(LocalPool(size)))
         return runner

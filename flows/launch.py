@@ -38,8 +38,11 @@ def run_once(workspace: Workspace, **options: Any) -> None:
             raise ServiceError(
                 f"The Prefect server at {server.url} stopped answering. Finished studies are kept: run again."
             ) from error
-        _wait_until_recorded(state.state_details.flow_run_id)
-        with suppress(StudiesFailed):
+        reached_report = state.is_completed() or isinstance(
+            state.result(raise_on_failure=False), StudiesFailed
+        )
+        _wait_until_recorded(state.state_details.flow_run_id, reached_report)
+        if not reached_report:
             state.result()
 
 
@@ -85,10 +88,11 @@ def _deployment(workspace: Workspace, cron: str, timezone: str) -> Any:
     )
 
 
-def _wait_until_recorded(flow_run_id: Any) -> None:
+def _wait_until_recorded(flow_run_id: Any, reached_report: bool) -> None:
     """Task runs reach the server as events, a little late. Stopping it sooner would lose them."""
     from prefect import get_client
-    from prefect.client.schemas.filters import FlowRunFilter
+    from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
+    from prefect.client.schemas.sorting import TaskRunSort
     from prefect.events.worker import EventsWorker
     from prefect.logging.handlers import APILogWorker
 
@@ -96,15 +100,12 @@ def _wait_until_recorded(flow_run_id: Any) -> None:
 
     APILogWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
     EventsWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
-    this_run = FlowRunFilter(id={"any_": [flow_run_id]})
+    this_run = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
     deadline = time.monotonic() + _RECORDING_PATIENCE_S
     with suppress(Exception), get_client(sync_client=True) as client:
         while time.monotonic() < deadline:
-            latest = client.read_task_runs(flow_run_filter=this_run, sort="END_TIME_DESC", limit=20)
-            ended = [run for run in latest if run.state is not None and run.state.is_final()]
-            if any(
-                run.name == LAST_TASK or (run.name in ("snapshot", "ingest") and run.state.is_failed())
-                for run in ended
-            ):
+            latest = client.read_task_runs(flow_run_filter=this_run, sort=TaskRunSort.END_TIME_DESC, limit=20)
+            ended = [run.name for run in latest if run.state is not None and run.state.is_final()]
+            if LAST_TASK in ended or (not reached_report and len(ended) == len(latest)):
                 return
             time.sleep(0.2)

@@ -121,7 +121,7 @@ class _Reader:
 
     def _add_record(self, entry: FileEntry, path: Path, options: ReadOptions, reduced: Path) -> None:
         """Records are slow to reduce, so each reduction is kept until its file, options or code change."""
-        from ferrylab.studies.records import reduce_to_tables
+        from ferrylab.studies.records.tables import reduce_to_tables
 
         entry.kind, entry.rows = RECORD_KIND, None
         if not reduced.is_dir():

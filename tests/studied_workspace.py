@@ -10,9 +10,10 @@ from ferrylab.io.checks import split_good_rows
 from ferrylab.io.reader import merge_tables, read_table
 from ferrylab.io.store import save_table
 from ferrylab.sample import SAMPLE_DATA, copy_sample
-from ferrylab.studies import power, seakeeping
 from ferrylab.studies.context import Context
-from ferrylab.studies.hull_tank import compare_with_tank
+from ferrylab.studies.hull.tank import compare_with_tank
+from ferrylab.studies.power import study as power
+from ferrylab.studies.seakeeping import study as seakeeping
 from ferrylab.workspace import champions
 from ferrylab.workspace.create import workspace_files
 from ferrylab.workspace.layout import Workspace

@@ -69,7 +69,7 @@ def test_quick_commands_load_neither_scikit_learn_nor_matplotlib():
 
 
 def test_a_study_depends_on_its_own_code_and_not_on_anothers():
-    power, hull = (set(imported_sources(f"ferrylab.studies.{name}")) for name in ("power", "hull"))
+    power, hull = (set(imported_sources(f"ferrylab.studies.{name}.study")) for name in ("power", "hull"))
     assert {"ferrylab.naval.eexi", "ferrylab.models.anfis", "ferrylab.models.comparison"} <= power
     assert "ferrylab.naval.michell" in hull - power
     assert "ferrylab.naval.eexi" not in hull

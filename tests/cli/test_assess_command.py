@@ -9,7 +9,7 @@ import yaml
 from studied_workspace import with_tank_models
 
 from ferrylab.naval.friction import ittc57_friction
-from ferrylab.studies.power_screen import screen_fleet
+from ferrylab.studies.power.screen import screen_fleet
 from ferrylab.workspace.champions import load_champion
 
 FERRY = {"name": "A", "lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "speed_kn": 22}

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ferrylab.models.response import load_responses
-from ferrylab.models.transfer_printed import PRINTED
+from ferrylab.models.transfer.printed import PRINTED
+from ferrylab.models.transfer.response import load_responses
 from ferrylab.sample import SAMPLE_DATA
 
 DELFT = SAMPLE_DATA / "delft372_head_waves.csv"

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from synthetic_records import calm_run, saved, wave_run
 
-from ferrylab.studies.records import reduce_file
+from ferrylab.studies.records.tables import reduce_file
 
 FORE = "sinkage fore [mm]"
 

@@ -10,9 +10,9 @@ from scipy import signal
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Formula, column
-from ferrylab.models.response import Condition, Response, load_responses, save_responses
-from ferrylab.models.transfer import TransferFunction
-from ferrylab.models.transfer_printed import PRINTED, printed_at_length
+from ferrylab.models.transfer.function import TransferFunction
+from ferrylab.models.transfer.printed import PRINTED, printed_at_length
+from ferrylab.models.transfer.response import Condition, Response, load_responses, save_responses
 from ferrylab.naval.waves import wave_frequency, wave_number
 
 FREQUENCY = np.linspace(0.3, 2.5, 25)

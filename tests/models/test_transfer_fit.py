@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ferrylab.errors import InputError
-from ferrylab.models.genetic import Search
-from ferrylab.models.transfer import TransferFunction
-from ferrylab.models.transfer_curve import Curve
-from ferrylab.models.transfer_fit import Fitting, fit_curve, prefers_opposite_phase
-from ferrylab.models.transfer_printed import PRINTED
+from ferrylab.models.transfer.curve import Curve
+from ferrylab.models.transfer.fit import Fitting, fit_curve, prefers_opposite_phase
+from ferrylab.models.transfer.function import TransferFunction
+from ferrylab.models.transfer.genetic import Search
+from ferrylab.models.transfer.printed import PRINTED
 
 FREQUENCY = np.linspace(0.3, 2.5, 25)
 BETWEEN = np.linspace(0.3, 2.5, 200)

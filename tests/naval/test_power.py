@@ -1,7 +1,7 @@
 import pytest
 
 from ferrylab.naval import power
-from ferrylab.studies.power_printed import PRINTED_MODELS
+from ferrylab.studies.power.printed import PRINTED_MODELS
 
 VOLUME_M3 = 0.6 * 177.4 * 25.6 * 6.7
 

@@ -12,13 +12,13 @@ from ferrylab.io.reader import read_table
 from ferrylab.models.predictor import Predictor
 from ferrylab.naval.hull import Hull
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
-from ferrylab.studies import hull
 from ferrylab.studies.context import Context
-from ferrylab.studies.hull_offsets import Craft
-from ferrylab.studies.hull_search import search
-from ferrylab.studies.hull_surrogates import sample_designs, search_on_surrogate
-from ferrylab.studies.hull_tank import compare_with_tank
-from ferrylab.studies.hull_task import Settings, design_task, parent_craft
+from ferrylab.studies.hull import study as hull
+from ferrylab.studies.hull.offsets import Craft
+from ferrylab.studies.hull.search import search
+from ferrylab.studies.hull.surrogates import sample_designs, search_on_surrogate
+from ferrylab.studies.hull.tank import compare_with_tank
+from ferrylab.studies.hull.task import Settings, design_task, parent_craft
 
 FILES = {"offsets": "delft372_demihull_offsets.csv", "resistance": "delft372_resistance.csv"}
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies.power_screen import EexiRules, compare_with_reported, screen_fleet, screen_warnings
+from ferrylab.studies.power.screen import EexiRules, compare_with_reported, screen_fleet, screen_warnings
 
 INVENTED_FERRY = {
     "name": "A",

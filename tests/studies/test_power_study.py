@@ -12,13 +12,13 @@ from ferrylab.errors import InputError
 from ferrylab.io.checks import split_good_rows
 from ferrylab.io.reader import read_table
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies import power
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import FAMILIES
-from ferrylab.studies.power_paper import split_rows
-from ferrylab.studies.power_preparation import outlier_reasons
-from ferrylab.studies.power_recipes import power_recipes
-from ferrylab.studies.power_screen import screen_fleet
+from ferrylab.studies.power import study as power
+from ferrylab.studies.power.paper import split_rows
+from ferrylab.studies.power.preparation import outlier_reasons
+from ferrylab.studies.power.recipes import power_recipes
+from ferrylab.studies.power.screen import screen_fleet
 from ferrylab.studies.regression import compare
 from ferrylab.workspace.champions import load_champion
 

@@ -9,12 +9,12 @@ from ferrylab.errors import InputError
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import merge_tables, read_table
 from ferrylab.models.predictor import Predictor
-from ferrylab.models.response import load_responses
-from ferrylab.models.transfer_fit import Fitting, fit_curve
+from ferrylab.models.transfer.fit import Fitting, fit_curve
+from ferrylab.models.transfer.response import load_responses
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
-from ferrylab.studies import seakeeping
 from ferrylab.studies.context import Context
-from ferrylab.studies.seakeeping_curves import split_curves
+from ferrylab.studies.seakeeping import study as seakeeping
+from ferrylab.studies.seakeeping.curves import split_curves
 
 FILES = ("delft372_head_waves.csv", "wigley3_head_waves.csv")
 VECTOR = {"methods": ["vector"], "max_order": 4, "sea_states": [[2.0, 8.0]]}

@@ -5,12 +5,12 @@ import pytest
 from scipy import signal
 
 from ferrylab.errors import InputError
-from ferrylab.models.response import Condition, Response, save_responses
-from ferrylab.models.transfer_printed import printed_at_length
-from ferrylab.naval.record import Channel, Record
+from ferrylab.models.transfer.printed import printed_at_length
+from ferrylab.models.transfer.response import Condition, Response, save_responses
+from ferrylab.naval.record.signals import Channel, Record
 from ferrylab.naval.waves import SeaState, encounter_frequency, wave_number
-from ferrylab.studies.seakeeping_comfort import Ship, assess_comfort, comfort_of
-from ferrylab.studies.seakeeping_series import compare_with_record, simulate_regular, simulate_sea
+from ferrylab.studies.seakeeping.comfort import Ship, assess_comfort, comfort_of
+from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
 SPEED = 0.47 * np.sqrt(9.81 * 110)
 CONDITION = Condition("Ferry", 110.0, 0.47, SPEED)

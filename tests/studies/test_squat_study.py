@@ -11,12 +11,12 @@ from ferrylab.io.table import Table
 from ferrylab.models.predictor import Predictor
 from ferrylab.naval.squat_limits import METHODS
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies import squat
 from ferrylab.studies.context import Context
-from ferrylab.studies.squat_campaign import synthetic_campaign
-from ferrylab.studies.squat_cases import completed, passage_of
-from ferrylab.studies.squat_models import features_with, squat_problem
-from ferrylab.studies.squat_runs import at_ship_scale, pooled_spread_pct, spread_within, usable_runs
+from ferrylab.studies.squat import study as squat
+from ferrylab.studies.squat.campaign import synthetic_campaign
+from ferrylab.studies.squat.cases import completed, passage_of
+from ferrylab.studies.squat.models import features_with, squat_problem
+from ferrylab.studies.squat.runs import at_ship_scale, pooled_spread_pct, spread_within, usable_runs
 
 SAMPLE = SAMPLE_DATA / "squat_container_ship.csv"
 LENGTHS = ["loa_m", "beam_m", "draught_m", "water_depth_m", "channel_width_m", "lateral_position_m"]

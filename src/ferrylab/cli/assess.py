@@ -13,9 +13,16 @@ from ferrylab.errors import InputError
 from ferrylab.io.concepts import read_concepts
 from ferrylab.io.writing import records, write_text
 from ferrylab.report.text import readable, text_table
-from ferrylab.studies.assessment import DETAILS, Assessment, assess, detail_table, in_words, summary_table
-from ferrylab.studies.assessment_sources import Sources
-from ferrylab.studies.assessment_words import findings, short_tables
+from ferrylab.studies.assessment.concepts import (
+    DETAILS,
+    Assessment,
+    assess,
+    detail_table,
+    in_words,
+    summary_table,
+)
+from ferrylab.studies.assessment.sources import Sources
+from ferrylab.studies.assessment.words import findings, short_tables
 from ferrylab.workspace.layout import Workspace
 
 _BRIEF = [
@@ -69,7 +76,7 @@ def _check_sheet(path: Path, source: Path, count: int) -> None:
 
 
 def _write_sheet(path: Path, assessments: list[Assessment], sources: Sources) -> None:
-    from ferrylab.studies.assessment_sheet import sheet_html  # Matplotlib is slow to load
+    from ferrylab.studies.assessment.sheet import sheet_html  # Matplotlib is slow to load
 
     write_text(path, sheet_html(assessments, sources.power_model))
     note(f"Wrote {path}")

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
-from ferrylab.studies.power_screen import EexiRules, compare_with_reported, count_statuses, screen_warnings
-from ferrylab.studies.power_screen_file import screen_file
+from ferrylab.studies.power.screen import EexiRules, compare_with_reported, count_statuses, screen_warnings
+from ferrylab.studies.power.screen_file import screen_file
 from ferrylab.studies.remarks import number_remarks
 
 _BRIEF = ["name", "eexi_attained", "eexi_required", "eexi_status", "power_limit_kw", "assumptions", "reason"]

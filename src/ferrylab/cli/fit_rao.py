@@ -16,10 +16,10 @@ from ferrylab.io.rao import PITCH_UNIT_REMEDY
 from ferrylab.io.reader import read_table
 from ferrylab.io.record import read_record
 from ferrylab.io.writing import write_csv
-from ferrylab.models.response import save_responses
-from ferrylab.models.transfer_fit import Fitting, fit_curve
+from ferrylab.models.transfer.fit import Fitting, fit_curve
+from ferrylab.models.transfer.response import save_responses
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.studies.seakeeping_comfort import (
+from ferrylab.studies.seakeeping.comfort import (
     Ship,
     comfort_of_each,
     nearest_speed,
@@ -27,8 +27,8 @@ from ferrylab.studies.seakeeping_comfort import (
     ships_of,
     speed_warnings,
 )
-from ferrylab.studies.seakeeping_curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
-from ferrylab.studies.seakeeping_series import compare_with_record, simulate_regular, simulate_sea
+from ferrylab.studies.seakeeping.curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
+from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
 __all__ = ["add_arguments", "run"]
 
@@ -214,7 +214,7 @@ def _show_agreement(args: argparse.Namespace, ship: Ship) -> None:
 def _plot(args: argparse.Namespace, kind: str, *content: Any) -> None:
     if args.plot:  # Matplotlib is slow to load
         from ferrylab.report.plotting import save_figure
-        from ferrylab.studies import seakeeping_plots
+        from ferrylab.studies.seakeeping import plots as seakeeping_plots
 
         save_figure(getattr(seakeeping_plots, kind)(*content), args.plot)
 

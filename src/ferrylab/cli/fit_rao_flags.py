@@ -9,7 +9,7 @@ from ferrylab.cli.reading import add_read_arguments
 from ferrylab.io.catalogue.rao import LAG_NEGATIVE, LAG_POSITIVE
 from ferrylab.io.rao import PITCH_UNITS
 from ferrylab.naval.waves import SEA_STATES, SeaState
-from ferrylab.studies.seakeeping_curves import METHOD_NAMES
+from ferrylab.studies.seakeeping.curves import METHOD_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
 from ferrylab.errors import InputError
 from ferrylab.io.record_settings import ColumnMeaning
-from ferrylab.studies.records import reduce_file, save_plot
+from ferrylab.studies.records.tables import reduce_file, save_plot
 
 _CALM = ("channel", "unit", "meaning", "mean", "mean_uncertainty", "std", "window_start_s", "window_end_s")
 _WAVES = (*_CALM[:5], "amplitude", "period_s", "phase_deg", *_CALM[6:])

@@ -9,7 +9,7 @@ from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.studies.hull_offsets import WATERS, read_craft
+from ferrylab.studies.hull.offsets import WATERS, read_craft
 
 _BRIEF = (
     "froude",

@@ -9,7 +9,7 @@ from ferrylab.cli.reading import add_read_arguments, read_options, report_readin
 from ferrylab.errors import InputError
 from ferrylab.io.reader import read_table
 from ferrylab.naval.squat_limits import METHODS
-from ferrylab.studies.squat_cases import squat_of_table
+from ferrylab.studies.squat.cases import squat_of_table
 
 _BRIEF = (
     "name",

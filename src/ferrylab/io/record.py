@@ -13,7 +13,7 @@ from ferrylab.io.matching import renamed, setting_for
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.record_settings import ColumnMeaning, RecordSettings, guess_meaning
 from ferrylab.io.sheet import Sheet, read_sheet
-from ferrylab.naval.record import Channel, Fault, Record, runs_of
+from ferrylab.naval.record.signals import Channel, Fault, Record, runs_of
 
 _FEWEST_SAMPLES = 32
 _LONGEST_DROPOUT = 2  # samples in a row that may be missing without it being a gap

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from ferrylab.errors import InputError
 from ferrylab.io.headers import key
-from ferrylab.naval.record import Meaning
+from ferrylab.naval.record.signals import Meaning
 
 ColumnMeaning = Literal[Meaning, "time", "ignore"]
 

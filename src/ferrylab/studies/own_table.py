@@ -65,6 +65,7 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
     group = _find(settings.group, frame, files) if settings.group else None
     if not pd.api.types.is_numeric_dtype(frame[target]):
         raise InputError(f"{files}, column {target}: the target holds text. Name a column of numbers.")
+    notes: list[str]
     if settings.features:
         names, notes = [_find(name, frame, files) for name in settings.features], []
     else:

@@ -20,10 +20,10 @@ class StudySpec(NamedTuple):
 
 
 BUILT_IN = {
-    "power": StudySpec("ferrylab.studies.power", ("fleet",)),
-    "squat": StudySpec("ferrylab.studies.squat", ("squat",)),
-    "seakeeping": StudySpec("ferrylab.studies.seakeeping", ("rao",)),
-    "hull": StudySpec("ferrylab.studies.hull", ("offsets", "resistance"), need_data=False),
+    "power": StudySpec("ferrylab.studies.power.study", ("fleet",)),
+    "squat": StudySpec("ferrylab.studies.squat.study", ("squat",)),
+    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao",)),
+    "hull": StudySpec("ferrylab.studies.hull.study", ("offsets", "resistance"), need_data=False),
 }
 OWN_TABLE = StudySpec("ferrylab.studies.own_table", ("table",))
 

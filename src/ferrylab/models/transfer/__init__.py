@@ -1,0 +1,1 @@
+"""Transfer functions of heave and pitch. ``fit`` is the entry."""

@@ -1,0 +1,1 @@
+"""Reducing a towing-tank record. ``reduction`` is the entry."""

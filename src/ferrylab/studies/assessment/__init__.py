@@ -1,0 +1,1 @@
+"""New concepts through every study. ``concepts`` is the entry."""

@@ -1,0 +1,128 @@
+"""Every model family as a surrogate of Cw, on computed samples of the design space."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.formula import Expr, Input, column
+from ferrylab.io.writing import write_csv
+from ferrylab.models.comparison import Comparison, Problem
+from ferrylab.models.recipe import Recipe
+from ferrylab.naval.hull_family import VARIABLES, least_breadth_factor
+from ferrylab.report.plotting import save_figure
+from ferrylab.studies.context import Context
+from ferrylab.studies.families import make_estimator, standard_recipes
+from ferrylab.studies.hull.plots import plot_convergence
+from ferrylab.studies.hull.search import DesignTask
+from ferrylab.studies.hull.task import Settings
+from ferrylab.studies.regression import compare_and_describe
+from ferrylab.studies.result import Block, Paragraph, Picture, Section, StudyResult
+
+# The paper's settings. Its swarm stopped after 1215 iterations; it sets no limit to growth.
+_PAPER_NETWORKS = {
+    "RBF": {"n_neurons": 6, "max_iter": 3000},
+    "FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 3000},
+    "PSO-FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 1215, "n_particles": 100},
+}
+
+
+def compare_surrogates(
+    context: Context, settings: Settings, task: DesignTask, designs: np.ndarray, parent: str
+) -> StudyResult:
+    samples = pd.DataFrame(designs, columns=list(VARIABLES))
+    samples["cw"] = task.family.wave_coefficients(designs, settings.sample_froude)
+    tested, paper = np.arange(len(samples)) >= len(samples) // 2, settings.protocol == "paper"
+    write_csv(
+        context.folder / "samples.csv",
+        samples.assign(use=np.where(tested, "test", "train"), origin="computed"),
+    )
+    inputs = [
+        Input(name, "m" if name.endswith("_m") else "", example=(low + high) / 2)
+        for name, low, high in zip(VARIABLES, task.low, task.high, strict=True)
+        if high > low
+    ]
+    folds = 2 if paper or context.quick else 5
+    quantities = _quantities(task, paper)
+    problem = Problem(
+        samples, "cw", inputs, domain=_domain(quantities), metric="mape_pct", folds=folds, test_rows=tested
+    )
+    scope = (
+        f"The surrogates give Cw at Fr {settings.sample_froude:g} for variations of one parent ({parent}). "
+        "Their samples are computed by Michell's integral: their error is against theory, not a tank."
+    )
+    recipes = _recipes(context, quantities, paper)
+    context = replace(context, provenance={**context.provenance, "data_origin": "computed"})
+    comparison, result = compare_and_describe(context, problem, recipes, "Hull", [scope])
+    result.sections.insert(1, _networks_section(context, comparison, designs))
+    result.data_origin = "computed"
+    if paper:
+        result.candidate = None
+    return result
+
+
+def _quantities(task: DesignTask, paper: bool) -> dict[str, Any]:
+    """The free variables, or else the proportions: Cw depends on them alone, so they serve any size."""
+    free = {
+        name: column(name)
+        for name, low, high in zip(VARIABLES, task.low, task.high, strict=True)
+        if high > low
+    }
+    if paper:
+        return free
+    length, beam, draught = (
+        free.pop(name, float(low)) for name, low in zip(VARIABLES[:3], task.low, strict=False)
+    )
+    ratios = {"beam_over_length": beam / length, "draught_over_length": draught / length}
+    if task.conditions.spacing_m:
+        ratios["spacing_over_length"] = task.conditions.spacing_m / length
+    return {name: ratio for name, ratio in ratios.items() if isinstance(ratio, Expr)} | free
+
+
+def _domain(quantities: dict[str, Any]) -> dict[str, Any]:
+    """The domain check judges a positive quantity by its ratios, which would shut out the parent's a = 0."""
+    return dict(
+        (f"1 + {name}", 1 + value) if name in VARIABLES[3:] else (name, value)
+        for name, value in quantities.items()
+    )
+
+
+def _recipes(context: Context, features: dict[str, Any], paper: bool) -> list[Recipe]:
+    """Every family learns ln Cw, which makes its errors relative. The paper's networks learn Cw itself."""
+    if not paper:
+        return standard_recipes(features, context.seed, context.quick, transform="log")
+    networks = [
+        Recipe(name, make_estimator(name, context.seed, context.quick, **sizes), features)
+        for name, sizes in _PAPER_NETWORKS.items()
+    ]
+    return [*networks, Recipe("linear", make_estimator("linear"), features, role="baseline")]
+
+
+def _networks_section(context: Context, comparison: Comparison, designs: np.ndarray) -> Section:
+    problem = comparison.problem
+    trials = {trial.recipe.name: trial for trial in comparison.trials if trial.recipe.name in _PAPER_NETWORKS}
+    errors = {
+        name: 100 * np.abs(t.held_out / problem.measured - 1)[problem.scored] for name, t in trials.items()
+    }
+    crossed = sum(least_breadth_factor(design) < 0 for design in designs)
+    text = f"{len(designs)} computed samples fill the bounds by a Sobol sequence; the first half trains."
+    if crossed:
+        text += (
+            f" In {crossed} the sides cross somewhere: they teach the surrogates, but cannot win the search."
+        )
+    blocks: list[Block] = [Paragraph(text=text)]
+    if trials:
+        ranking = ", ".join(
+            f"{name} {errors[name].mean():.2g} %" for name in sorted(errors, key=lambda n: errors[n].mean())
+        )
+        losses = {name: trial.fitted.estimator.loss_curve_ for name, trial in trials.items()}
+        learns = "ln Cw" if next(iter(trials.values())).recipe.transform == "log" else "Cw"
+        save_figure(plot_convergence(losses, errors, learns), context.folder / "convergence.png")
+        blocks += [
+            Paragraph(text=f"Mean test error, best first: {ranking}. The paper ranks PSO-FRBF, FRBF, RBF."),
+            Picture(
+                path="convergence.png", caption="Convergence in training, and errors on the test samples."
+            ),
+        ]
+    return Section(title="The radial-basis networks", blocks=blocks)

@@ -1,0 +1,120 @@
+"""The files and the report section of a hull optimum."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.io.writing import write_csv, write_json
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.hull import Hull
+from ferrylab.naval.hull_family import VARIABLES
+from ferrylab.naval.michell import FROUDE_RANGE
+from ferrylab.naval.resistance import resistance_curve
+from ferrylab.report.plotting import save_figure
+from ferrylab.report.text import readable
+from ferrylab.studies.hull.offsets import WATERS
+from ferrylab.studies.hull.plots import plot_annealing, plot_body_plan, plot_resistance_curves
+from ferrylab.studies.hull.search import DesignTask, Optimum
+from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section
+
+_CURVE_POINTS = 160
+
+
+def write_optimum(folder: Path, name: str, task: DesignTask, optimum: Optimum, searched_on: str) -> Section:
+    """Write optimum.json, the new offsets, both resistance curves and the plots."""
+    _write_json(folder / "optimum.json", name, task, optimum, searched_on)
+    write_csv(folder / "optimum_offsets.csv", _offsets(task, optimum.hull))
+    curves = _curves(task, optimum.hull)
+    write_csv(folder / "resistance_curves.csv", pd.concat(curves, names=["hull"]).reset_index(level=0))
+    save_figure(plot_body_plan(task.parent, optimum.hull), folder / "body_plan.png")
+    figure = plot_resistance_curves(curves["parent"], curves["optimum"], task.speeds_m_s)
+    save_figure(figure, folder / "resistance_curves.png")
+    save_figure(plot_annealing(optimum.current_fitness, optimum.best_fitness), folder / "annealing.png")
+    blocks: list[Block] = [
+        Paragraph(text=_account(task, optimum, searched_on)),
+        Picture(path="body_plan.png", caption=f"The optimum over its parent, {name}."),
+        Grid.of(_variables(task, optimum), "The design variables"),
+        Picture(path="resistance_curves.png", caption="Both hulls by the integral, at equal speeds."),
+        Grid.of(_at_design_speeds(task, optimum), "Total resistance at the design speeds"),
+        Picture(path="annealing.png", caption="The annealing. Its best design is then polished by SLSQP."),
+    ]
+    return Section(title="Hull of least resistance", blocks=blocks)
+
+
+def _write_json(path: Path, name: str, task: DesignTask, optimum: Optimum, searched_on: str) -> None:
+    write_json(
+        path,
+        {
+            "format_version": 1,
+            "parent": name,
+            **dict(zip(VARIABLES[:3], optimum.design, strict=False)),
+            "a": optimum.design[3:].reshape(3, 3),
+            "resistance_n": optimum.resistance_n,
+            "parent_resistance_n": optimum.parent_resistance_n,
+            "resistance_cut_pct": optimum.cut_pct,
+            "searched_on": searched_on,
+            "searched_resistance_n": optimum.searched_n,
+            "volume_m3": task.conditions.hulls * optimum.hull.volume_m3,
+            "volume_change_pct": 100 * optimum.volume_change,
+            "limits_touched": optimum.limits_touched,
+            "speeds_m_s": task.speeds_for(optimum.hull.length_m),
+            "parent_speeds_m_s": task.speeds_m_s,
+            "weights": task.weights,
+            **task.conditions.water._asdict(),
+            "form_factor": task.conditions.form_factor,
+            "centre_spacing_m": task.conditions.spacing_m or None,
+        },
+    )
+
+
+def _offsets(task: DesignTask, hull: Hull) -> pd.DataFrame:
+    """A table that ``ferrylab resistance`` reads as it stands."""
+    columns = {"x_m": hull.x_m, "z_m": hull.z_m, "half_breadth_m": hull.half_breadth_m}
+    water = next(name for name, water in WATERS.items() if water == task.conditions.water)
+    table = pd.DataFrame(columns).assign(draught_m=hull.draught_m, water=water)
+    return table.assign(centre_spacing_m=task.conditions.spacing_m) if task.conditions.spacing_m else table
+
+
+def _curves(task: DesignTask, optimum: Hull) -> dict[str, pd.DataFrame]:
+    froudes = np.concatenate([task.froudes_for(hull.length_m) for hull in (task.parent, optimum)])
+    slowest = task.speeds_m_s.min() * max(0.8, FROUDE_RANGE[0] / froudes.min())
+    fastest = task.speeds_m_s.max() * min(1.2, FROUDE_RANGE[1] / froudes.max())
+    speeds = np.linspace(slowest, fastest, _CURVE_POINTS)
+    hulls = {"parent": task.parent, "optimum": optimum}
+    return {name: resistance_curve(hull, speeds, task.conditions).table for name, hull in hulls.items()}
+
+
+def _account(task: DesignTask, optimum: Optimum, searched_on: str) -> str:
+    speeds = "at the parent's speeds" if task.hold_speeds else "at the parent's Froude numbers"
+    touched = "; ".join(optimum.limits_touched) or "no bound"
+    return (
+        f"Weighted resistance {speeds} goes from {readable(optimum.parent_resistance_n)} N to "
+        f"{readable(optimum.resistance_n)} N, recomputed by the integral from the new offsets. The search, "
+        f"on the {searched_on}, had {readable(optimum.searched_n)} N. Volume changes by "
+        f"{100 * optimum.volume_change:+.2f} %. The optimum touches: {touched}."
+    )
+
+
+def _variables(task: DesignTask, optimum: Optimum) -> pd.DataFrame:
+    columns = {
+        "parent": task.family.parent_design,
+        "optimum": optimum.design,
+        "lower": task.low,
+        "upper": task.high,
+    }
+    return pd.DataFrame({"variable": VARIABLES, **columns})
+
+
+def _at_design_speeds(task: DesignTask, optimum: Optimum) -> pd.DataFrame:
+    parent, new = (
+        resistance_curve(hull, task.speeds_for(hull.length_m), task.conditions).table
+        for hull in (task.parent, optimum.hull)
+    )
+    table = pd.DataFrame({"speed_m_s": task.speeds_m_s, "speed_kn": task.speeds_m_s / KNOT_M_S})
+    if not task.hold_speeds:
+        table["optimum_speed_m_s"] = new["speed_m_s"]
+    before, after = parent["total_resistance_n"], new["total_resistance_n"]
+    return table.assign(
+        weight=task.weights, parent_n=before, optimum_n=after, change_pct=100 * (after / before - 1)
+    )

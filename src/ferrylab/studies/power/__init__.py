@@ -1,0 +1,1 @@
+"""Installed power and EEXI of a fleet. ``study`` is the entry."""

@@ -1,0 +1,1 @@
+"""Raw tank records as rows of the studies' tables. ``tables`` is the entry."""

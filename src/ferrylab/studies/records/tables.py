@@ -1,0 +1,44 @@
+"""Raw tank records, reduced and turned into rows of the squat and seakeeping tables."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from ferrylab.io.options import ReadOptions
+from ferrylab.io.record import find_channel, read_record
+from ferrylab.io.record_settings import RecordSettings
+from ferrylab.io.table import Table
+from ferrylab.io.writing import write_csv
+from ferrylab.naval.record.reduction import Reduction, reduce_record
+from ferrylab.studies.records.rows import rao_table, squat_table
+
+
+def reduce_file(path: str | Path, options: ReadOptions | None = None, name: str | None = None) -> Reduction:
+    """Read and reduce one record, as ``options.record`` says. ``name`` stands for the file in messages."""
+    options = options or ReadOptions()
+    record, notes = read_record(path, options, name)
+    settings = RecordSettings.of(options.record, record.name)
+    names = [channel.name for channel in record.channels]
+    reference = settings.reference and find_channel(record.name, settings.reference, names)
+    reduction = reduce_record(record, settings.window_s, settings.rest_s, reference, settings.zero)
+    return replace(reduction, warnings=notes + reduction.warnings)
+
+
+def save_plot(reduction: Reduction, path: Path) -> None:
+    # Matplotlib is slow to load, and a reduction without a plot does not need it.
+    from ferrylab.report.plotting import save_figure
+    from ferrylab.studies.records.plot import plot_record
+
+    save_figure(plot_record(reduction), path)
+
+
+def reduce_to_tables(path: str | Path, name: str, options: ReadOptions, folder: Path) -> dict[str, Table]:
+    """The rows that a record adds, by kind: ``squat`` for calm water, ``rao`` for regular waves.
+
+    Its plot and its table of channels go to ``<name>.png`` and ``<name>.csv`` under ``folder``.
+    """
+    reduction = reduce_file(path, options, name)
+    save_plot(reduction, folder / f"{name}.png")
+    write_csv(folder / f"{name}.csv", reduction.table)
+    table = (rao_table if reduction.waves else squat_table)(reduction, options)
+    table.notes[:0] = [reduction.summary, *reduction.warnings]
+    return {table.kind: table}

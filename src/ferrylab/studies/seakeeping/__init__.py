@@ -1,0 +1,1 @@
+"""Heave, pitch and comfort in head seas. ``study`` is the entry."""

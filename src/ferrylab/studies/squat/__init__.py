@@ -1,0 +1,1 @@
+"""Squat from tank runs and by formula. ``study`` is the entry."""

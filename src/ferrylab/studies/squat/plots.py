@@ -1,0 +1,48 @@
+"""Measured squat against speed, beside the best model and the empirical formulas."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ferrylab.models.comparison import Comparison
+from ferrylab.naval.squat_limits import METHODS
+from ferrylab.report.plotting import BLACK, COLOURS, literal, new_figure
+from ferrylab.studies.squat.cases import completed, passage_of
+
+_MOST_PANELS = 6
+_DASHES = ("--", "-.", ":")
+
+
+def plot_squat_curves(comparison: Comparison) -> Figure:
+    """A panel for each of the series with the most runs."""
+    runs = comparison.problem.table
+    chosen = sorted(runs.series.value_counts().index[:_MOST_PANELS])
+    columns = min(len(chosen), 3)
+    rows = -(-len(chosen) // columns)
+    figure, axes = new_figure(rows, columns, height=1.0 + 2.6 * rows, squeeze=False, sharex=True, sharey=True)
+    speeds = np.linspace(0.95 * runs.depth_froude.min(), 1.02 * runs.depth_froude.max(), 60)
+    for axis, series in zip(axes.flat, chosen, strict=False):
+        _draw_series(axis, comparison, runs[runs.series == series], speeds)
+    for axis in axes.flat[len(chosen) :]:
+        axis.set_visible(False)
+    axes[0, 0].set_ylim(0, 1.15 * runs.s_star.max())
+    figure.supxlabel("Depth Froude number, V/√(g·h)", fontsize=9)
+    figure.supylabel("S*, squat over depth, m/m", fontsize=9)
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    return figure
+
+
+def _draw_series(axis: Axes, comparison: Comparison, runs: pd.DataFrame, froudes: np.ndarray) -> None:
+    typical = runs.sort_values("draught_m").iloc[[len(runs) // 2] * len(froudes)]
+    cases = typical.assign(speed_m_s=typical.speed_m_s * froudes / typical.depth_froude)
+    cases = cases.assign(lateral_position_m=0.0, propeller_rate_1_s=0.0)
+    passage, depth = passage_of(completed(cases)), cases.water_depth_m.to_numpy()
+    for index, method in enumerate(METHODS.values()):
+        style = {"color": COLOURS[index], "linestyle": _DASHES[index % 3], "linewidth": 1.1}
+        axis.plot(froudes, method.squat_m(passage) / depth, label=method.title, **style)  # type: ignore[arg-type]
+    best = comparison.champion
+    predicted = best.fitted.predict(cases) / (depth if comparison.problem.unit else 1.0)
+    axis.plot(froudes, predicted, color=BLACK, linewidth=1.6, label=f"best: {best.recipe.name}")
+    axis.plot(runs.depth_froude, runs.s_star, "o", color=BLACK, mfc="white", markersize=4.5, label="runs")
+    axis.set_title(f"{literal(runs.hull.iloc[0][:24])}, h/T {runs.depth_ratio.mean():.2f}", fontsize=9)
