@@ -8,7 +8,7 @@ run: $(INSTALLED)
 	$(BIN)/ferrylab run
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 # mypy cannot follow an editable install of several folders, so it reads a copy laid out as installed.
 lint: $(INSTALLED)

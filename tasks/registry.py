@@ -113,7 +113,7 @@ class Registry:
 
     def _register(self, decision: Decision, run_id: str | None) -> str:
         if run_id is None:
-            with self._experiment.new_run(f"champion ({decision.model})", {}) as run_id:
+            with self._experiment.new_run(f"champion ({decision.model})", decision.model_hash) as run_id:
                 self._log_model(decision, run_id)
         else:
             self._log_model(decision, run_id)

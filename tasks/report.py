@@ -48,8 +48,6 @@ def _log_once(workspace: Workspace, params: Params, path: Path) -> None:
         return
     experiment = Experiment(open_store(workspace, params), workspace, "reports")
     if not experiment.finished(fingerprint):
-        with experiment.new_run(
-            "report", {"fingerprint": fingerprint, "mlflow.source.name": "ferrylab"}
-        ) as run_id:
+        with experiment.new_run("report", fingerprint) as run_id:
             experiment.client.log_artifact(run_id, str(path))
     write_json(memo, fingerprint)

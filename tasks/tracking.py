@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ferrylab.io.writing import write_text
 from ferrylab.studies.result import ModelRun, Picture, StudyResult
 from ferrylab.tasks.tracking_store import experiment_id
 from ferrylab.workspace.layout import Workspace
@@ -31,25 +32,27 @@ class Experiment:
 
     def finished(self, fingerprint: str) -> dict[str, str]:
         """The ids, by name, of the whole runs that ``fingerprint`` gave."""
-        query = f"tags.fingerprint = '{fingerprint}' and attributes.status = 'FINISHED'"
-        return {run.info.run_name: run.info.run_id for run in self.client.search_runs([self.id], query)}
+        return {run.info.run_name: run.info.run_id for run in self._search(fingerprint, "FINISHED")}
 
     @contextmanager
-    def new_run(self, name: str, tags: Mapping[str, str]) -> Iterator[str]:
+    def new_run(self, name: str, fingerprint: str, **tags: str) -> Iterator[str]:
         """Yield a new run's id. A run that is cut short is deleted when the experiment is next opened."""
-        run_id = self.client.create_run(self.id, tags=dict(tags), run_name=name).info.run_id
-        self._open_run.write_text(run_id, encoding="utf-8")
+        write_text(self._open_run, fingerprint)
+        tags |= {"fingerprint": fingerprint, "mlflow.source.name": "ferrylab"}
+        run_id = self.client.create_run(self.id, tags=tags, run_name=name).info.run_id
         yield run_id
         self.client.set_terminated(run_id)
         self._open_run.unlink()
 
     def _discard_unfinished(self) -> None:
         if self._open_run.is_file():
-            run_id = self._open_run.read_text(encoding="utf-8")
-            query = f"attributes.run_id = '{run_id}' and attributes.status = 'RUNNING'"
-            if run_id.isalnum() and self.client.search_runs([self.id], query):
-                self.client.delete_run(run_id)
+            for run in self._search(self._open_run.read_text(encoding="utf-8"), "RUNNING"):
+                self.client.delete_run(run.info.run_id)
             self._open_run.unlink()
+
+    def _search(self, fingerprint: str, status: str) -> list[Any]:
+        query = f"tags.fingerprint = '{fingerprint}' and attributes.status = '{status}'"
+        return self.client.search_runs([self.id], query)
 
 
 def log_study(
@@ -74,8 +77,7 @@ def log_study(
     }
     for run in reversed(ordered):
         if run.name not in run_ids:
-            tags = {"fingerprint": fingerprint, "role": run.role, "mlflow.source.name": "ferrylab"}
-            with experiment.new_run(run.name, tags) as run_id:
+            with experiment.new_run(run.name, fingerprint, role=run.role) as run_id:
                 _log_model_run(experiment, run_id, run, folder, shared)
                 if run is ordered[0]:
                     _log_overview(experiment.client, run_id, result, folder)

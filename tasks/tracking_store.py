@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
+from uuid import uuid4
 
 from ferrylab.errors import ServiceError
 from ferrylab.io.writing import read_json, replacing, write_json
@@ -17,6 +18,7 @@ from ferrylab.workspace.environment import silence_telemetry
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params
+from ferrylab.workspace.results import RESULT_FILE
 
 if TYPE_CHECKING:
     from mlflow import MlflowClient
@@ -46,14 +48,14 @@ def tracking_identity(workspace: Workspace, params: Params) -> str:
     """Tells stores apart without showing an address or a password. Studies log anew when it changes."""
     if shared_uri(params):
         return digest(shared_uri(params))
-    return f"workspace store {_memo(workspace)['number']}"
+    return _memo(workspace).get("name", "workspace")
 
 
 def note_lost_store(workspace: Workspace) -> None:
     """If mlflow.db was deleted, count the next one as another store."""
-    memo = _memo(workspace)
-    if memo["made"] and not workspace.tracking_database.is_file():
-        write_json(workspace.state / _MEMO_FILE, {"number": memo["number"] + 1, "made": False})
+    had_runs = _memo(workspace).get("made", any(workspace.reports.glob(f"*/{RESULT_FILE}")))
+    if had_runs and not workspace.tracking_database.is_file():
+        write_json(workspace.state / _MEMO_FILE, {"name": uuid4().hex[:8], "made": False})
 
 
 def open_store(workspace: Workspace, params: Params) -> MlflowClient:
@@ -133,4 +135,4 @@ def _sqlite_uri(path: Path) -> str:
 
 
 def _memo(workspace: Workspace) -> dict[str, Any]:
-    return read_json(workspace.state / _MEMO_FILE) or {"number": 1, "made": False}
+    return read_json(workspace.state / _MEMO_FILE) or {}

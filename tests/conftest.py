@@ -7,11 +7,15 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
+from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from ferrylab.cli.main import main  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
-settings.load_profile("seeded")
+settings.register_profile("search", deadline=None, max_examples=300, database=None)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
+# Hypothesis also draws on the literals of whichever modules are loaded, which would vary with test order.
+providers._get_local_constants = lambda: providers._local_constants
 
 
 @pytest.fixture(scope="session")
@@ -42,3 +46,8 @@ def cli(capsys):
         return Answer(main([str(arg) for arg in args]), *capsys.readouterr())
 
     return run
+
+
+def pytest_collection_modifyitems(items):
+    """The long tests of the real stack go first, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.parent.name != "system")

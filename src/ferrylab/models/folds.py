@@ -19,5 +19,5 @@ def assign_folds(groups: np.ndarray, counted: np.ndarray, n_folds: int, seed: in
     for group in np.random.default_rng(seed).permutation(np.flatnonzero(sizes)):
         load, fold = loads[0]
         fold_of_group[group] = fold
-        heapq.heapreplace(loads, (load + sizes[group], fold))
+        heapq.heapreplace(loads, (load + float(sizes[group]), fold))
     return fold_of_group[groups]

@@ -35,7 +35,11 @@ class TransferFunction:
     def __call__(self, encounter_frequency_rad_s: Any) -> np.ndarray:
         """The complex response."""
         s = 1j * np.asarray(encounter_frequency_rad_s, dtype=float)
-        return np.polyval(self.numerator, s) / np.polyval(self.denominator, s)
+        # NumPy's complex division rounds x/x, but not 1/1: this keeps the gain at zero frequency exact.
+        static = self.denominator[-1] or 1.0
+        return np.polyval(np.divide(self.numerator, static), s) / np.polyval(
+            np.divide(self.denominator, static), s
+        )
 
     @property
     def order(self) -> tuple[int, int]:
