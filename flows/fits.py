@@ -3,6 +3,7 @@
 import logging
 import threading
 from collections.abc import Sequence
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing
 from contextvars import ContextVar
 from typing import Any, Self
@@ -11,8 +12,9 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
+from ferrylab.errors import ServiceError
 from ferrylab.studies.jobs import Job, Outcome
-from ferrylab.tasks.workers import LocalPool, dask_address, worker_count
+from ferrylab.tasks.workers import STOPPED, LocalPool, dask_address, worker_count
 from ferrylab.workspace.params import Params
 
 log = logging.getLogger(__name__)
@@ -52,6 +54,7 @@ class Fits(ExitStack):
         super().__init__()
         self._params = params
         self._guard = threading.Lock()
+        self._ended = False
         self._runner: Any = None
         self._pool: LocalPool | None = None
 
@@ -59,8 +62,14 @@ class Fits(ExitStack):
         self.callback(_current.reset, _current.set(self))
         return super().__enter__()
 
+    def __exit__(self, *details: Any) -> Any:
+        self._ended = True  # after Ctrl-C, a study's thread may still come with jobs
+        return super().__exit__(*details)
+
     def run(self, study: str, jobs: Sequence[Job]) -> list[Outcome]:
         with self._guard:
+            if self._ended:
+                raise ServiceError(STOPPED)
             self._runner = self._runner or self._start()
             futures = [
                 self._runner.submit(
@@ -72,6 +81,8 @@ class Fits(ExitStack):
         for number, (job, future) in enumerate(zip(jobs, futures, strict=True), 1):
             try:
                 outcomes.append(future.result().content)
+            except CancelledError:
+                raise ServiceError(STOPPED) from None
             except _JobFailed as failure:
                 outcomes.append(Outcome(job.name, error=str(failure)))
             if number % 5 == 0 or number == len(jobs):

@@ -38,6 +38,8 @@ def run_once(workspace: Workspace, **options: Any) -> None:
             raise ServiceError(
                 f"The Prefect server at {server.url} stopped answering. Finished studies are kept: run again."
             ) from error
+        finally:
+            _send_last_events()
         reached_report = state.is_completed() or isinstance(
             state.result(raise_on_failure=False), StudiesFailed
         )
@@ -88,18 +90,23 @@ def _deployment(workspace: Workspace, cron: str, timezone: str) -> Any:
     )
 
 
+def _send_last_events() -> None:
+    """Left to the interpreter's exit, they would wait a minute for a server that is gone."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    APILogWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
+    EventsWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
+
+
 def _wait_until_recorded(flow_run_id: Any, reached_report: bool) -> None:
     """Task runs reach the server as events, a little late. Stopping it sooner would lose them."""
     from prefect import get_client
     from prefect.client.schemas.filters import FlowRunFilter, FlowRunFilterId
     from prefect.client.schemas.sorting import TaskRunSort
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
 
     from ferrylab.flows.pipeline import LAST_TASK
 
-    APILogWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
-    EventsWorker.drain_all(timeout=_RECORDING_PATIENCE_S)
     this_run = FlowRunFilter(id=FlowRunFilterId(any_=[flow_run_id]))
     deadline = time.monotonic() + _RECORDING_PATIENCE_S
     with suppress(Exception), get_client(sync_client=True) as client:

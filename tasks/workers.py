@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import threading
 import time
 from collections.abc import Iterator, Sequence
@@ -15,12 +16,15 @@ from typing import Any
 import psutil
 from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
+from joblib.externals.loky.process_executor import ShutdownExecutorError
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.studies.jobs import Job, Outcome, RunJobs
 from ferrylab.workspace.params import Params
 
 log = logging.getLogger(__name__)
+
+STOPPED = "The run was stopped."
 
 _CONNECT_TIMEOUT_S = 10
 _WORKER_PATIENCE_S = 60
@@ -36,6 +40,7 @@ class LocalPool:
     def __init__(self, size: int) -> None:
         self.size = size
         self._executor: Any = None
+        self._closed = False
         self._guard = threading.Lock()
 
     def run(self, job: Job) -> Outcome:
@@ -44,26 +49,32 @@ class LocalPool:
             executor = self._started()
             try:
                 return executor.submit(job.run).result()
-            except BrokenExecutor:
-                log.warning("a worker process died during %s", job.name)
+            except (BrokenExecutor, ShutdownExecutorError):
                 with self._guard:
-                    self._executor = None if self._executor is executor else self._executor
+                    if self._executor is executor:
+                        log.warning("a worker process died during %s", job.name)
+                        self._executor = None
         raise ServiceError(
             f"Worker processes died twice during {job.name}. If memory is short, lower `workers`."
         )
 
     def run_all(self, jobs: Sequence[Job]) -> list[Outcome]:
-        with ThreadPoolExecutor(self.size) as threads:
+        threads = ThreadPoolExecutor(self.size)
+        try:
             return list(threads.map(self.run, jobs))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
 
     def close(self) -> None:
         with self._guard:
             if self._executor is not None:
                 self._executor.shutdown(kill_workers=True)
-            self._executor = None
+            self._executor, self._closed = None, True
 
     def _started(self) -> Any:
         with self._guard:
+            if self._closed:
+                raise ServiceError(STOPPED)
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
                     self.size, initializer=_end_with, initargs=(os.getpid(),)
@@ -126,4 +137,5 @@ def _end_with(parent_id: int) -> None:
         finally:
             os._exit(1)
 
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=watch, args=(psutil.Process(parent_id),), daemon=True).start()

@@ -79,6 +79,16 @@ def test_a_run_killed_at_each_stage_leaves_data_and_champion_whole(root, joined,
     assert len(runs(root, "one")) == 4
 
 
+def test_a_stopped_run_ends_without_a_traceback(root, joined, tmp_path):
+    before, log = champion(root), tmp_path / "log"
+    with background(root, "ferrylab", "run", "--force", log=log, **joined) as process:
+        wait_for(lambda: len(psutil.Process(process.pid).children()) > 1, "a worker", 0.01)
+        process.terminate()
+        assert process.wait(120) == 130
+    assert "Traceback" not in log.read_text()
+    assert champion(root) == before
+
+
 def test_a_flow_and_dvc_at_once_do_the_work_once(root, joined, tmp_path):
     write_table(root / "data/one.csv", seed=2)
     with (
