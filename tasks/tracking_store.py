@@ -88,9 +88,8 @@ def experiment_id(client: MlflowClient, workspace: Workspace, name: str) -> str:
     experiment = client.get_experiment_by_name(name)
     if experiment is None:
         on_server = client.tracking_uri.startswith("http")
-        return client.create_experiment(
-            name, None if on_server else (workspace.tracking_artifacts / name).as_uri()
-        )
+        location = None if on_server else (workspace.tracking_artifacts / name).as_uri()
+        return client.create_experiment(name, location)
     if experiment.lifecycle_stage != "active":
         client.restore_experiment(experiment.experiment_id)
     return experiment.experiment_id

@@ -13,6 +13,8 @@ from ferrylab.workspace.environment import silence_telemetry
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import load_params
 
+_TRAINING_RUNS = "#/experiments?workflowType=machine_learning"  # the UI otherwise opens on its GenAI pages
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: %(default)s)")
@@ -37,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
         ) from error
     silence_telemetry()
     os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"  # its job runners would take 3 GB
-    note(f"MLflow UI: http://{args.host}:{args.port} (Ctrl-C stops it)")
+    os.environ["MLFLOW_ENABLE_AI_GATEWAY"] = "false"
+    note(f"MLflow UI: http://{args.host}:{args.port}/{_TRAINING_RUNS} (Ctrl-C stops it)")
     command = [sys.executable, "-m", "mlflow", "ui", "--backend-store-uri", uri, "--workers", "1"]
     command += ["--host", args.host, "--port", str(args.port)]
     os.chdir(workspace.root)

@@ -137,7 +137,9 @@ class ComparisonWriter:
         if recipe.estimator is not None:
             params |= {"features": ", ".join(recipe.features), "learns": self._learned(trial)}
             params |= {"training_rows": recipe.preparation or "all"}
-            params |= {f"model.{key}": str(value) for key, value in recipe.estimator.get_params().items()}
+            # As one value: a column for each family's own settings would swamp MLflow's compare view.
+            settings = recipe.estimator.get_params()
+            params["model_settings"] = ", ".join(f"{key}={value}" for key, value in settings.items())
         return params
 
     def _write_predictions(self) -> None:
