@@ -27,9 +27,10 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode -c constraints.txt -e ".[dev]"
 	touch $@
 
-# The checkout is a workspace: write its params.yaml, dvc.yaml and data.dvc again from the package.
+# The checkout is a workspace: write its settings, suites and column dictionary again from the package.
 workspace: $(INSTALLED)
 	$(BIN)/python -m ferrylab.expectations
+	$(BIN)/python -m ferrylab.io.catalogue.dictionary docs/columns.md
 	rm -rf build/fresh && $(BIN)/ferrylab init build/fresh >/dev/null
 	cd build/fresh && cp -R .dvc .dvcignore data.dvc dvc.yaml params.yaml ../..
 	rm -rf build/fresh

@@ -13,6 +13,7 @@ from ferrylab.io.writing import replacing
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS
 GREY = "#8a8f98"
+PAGE_WIDTH_IN = 8.0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 mpl.rcParams.update(
@@ -35,7 +36,7 @@ def new_figure(
     rows: int = 1, columns: int = 1, *, height: float = 3.6, **subplots: Any
 ) -> tuple[Figure, Any]:
     """A figure as wide as the report's page, and its axes. ``height`` is in inches."""
-    figure = Figure(figsize=(8.0, height), layout="constrained")
+    figure = Figure(figsize=(PAGE_WIDTH_IN, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **subplots)
 
 

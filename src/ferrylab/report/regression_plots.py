@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ferrylab.models.conformal import Interval
-from ferrylab.report.plotting import BLACK, BLUE, GREY, ORANGE, SKY, literal, new_figure
+from ferrylab.report.plotting import BLACK, BLUE, GREY, ORANGE, PAGE_WIDTH_IN, SKY, literal, new_figure
 
 _ROLE_STYLES = {"family": (BLUE, "o"), "baseline": (ORANGE, "s"), "reference": (GREY, "D")}
 
@@ -36,7 +36,9 @@ def plot_leaderboard(leaderboard: pd.DataFrame, metric: str, label: str, spread:
 
 def plot_parity(measured: np.ndarray, predicted: np.ndarray, interval: Interval, label: str) -> Figure:
     """Predicted against measured, with the band that should hold nine points in ten."""
-    figure, axes = new_figure(height=4.2)
+    # Fixed margins: each model gets this plot, and fitting them to the labels would double its cost.
+    figure = Figure(figsize=(PAGE_WIDTH_IN, 4.2))
+    axes = figure.add_axes((0.11, 0.11, 0.86, 0.86))
     line = np.linspace(measured.min(), measured.max(), 200)
     axes.fill_between(line, *interval.bounds(line), color=SKY, alpha=0.25, linewidth=0, label="90 % interval")
     axes.plot(line, line, color=BLACK, linewidth=0.8, label="no error")
@@ -91,6 +93,6 @@ def _log_axis(axes: Any, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,)))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
