@@ -4,6 +4,7 @@ import logging
 import signal
 import time
 from contextlib import ExitStack, suppress
+from importlib import import_module
 from typing import Any
 
 from ferrylab.errors import InputError, ServiceError
@@ -17,6 +18,7 @@ from ferrylab.workspace.params import load_params
 log = logging.getLogger(__name__)
 
 _RECORDING_PATIENCE_S = 30
+_NEEDED_BY_A_FIRST_RUN = ("great_expectations", "mlflow.pyfunc", "ferrylab.studies.regression")
 
 
 def run_once(workspace: Workspace, **options: Any) -> None:
@@ -29,6 +31,8 @@ def run_once(workspace: Workspace, **options: Any) -> None:
     with locked(workspace), prefect_server(workspace) as server:
         from ferrylab.flows.pipeline import StudiesFailed, pipeline  # loads while the server starts
 
+        for module in _NEEDED_BY_A_FIRST_RUN if server.is_new else ():
+            import_module(module)
         server.wait_until_ready()
         try:
             state = pipeline(str(workspace.root), **options, return_state=True)

@@ -35,6 +35,11 @@ class Server:
     ) -> None:
         self.url, self.process, self._home = url, process, home
 
+    @property
+    def is_new(self) -> bool:
+        """Whether it is making its database, which takes several times as long as a later start."""
+        return self._home is not None and not (self._home / "migrated").exists()
+
     def wait_until_ready(self) -> None:
         if self.process is None or self._home is None:
             return
