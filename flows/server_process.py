@@ -9,10 +9,13 @@ import threading
 import time
 from typing import Any
 
+from ferrylab.workspace.environment import collect_garbage_less_often
+
 _GRACE_S = 15
 
 
 def serve(home: str, port: int) -> None:
+    collect_garbage_less_often()
     os.environ["PREFECT_HOME"] = home
     servers: list[Any] = []
 

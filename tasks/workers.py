@@ -20,6 +20,7 @@ from joblib.externals.loky.process_executor import ShutdownExecutorError
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.studies.jobs import Job, Outcome, RunJobs
+from ferrylab.workspace.environment import collect_garbage_less_often
 from ferrylab.workspace.params import Params
 
 log = logging.getLogger(__name__)
@@ -77,7 +78,7 @@ class LocalPool:
                 raise ServiceError(STOPPED)
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
-                    self.size, initializer=_end_with, initargs=(os.getpid(),)
+                    self.size, initializer=_prepare_worker, initargs=(os.getpid(),)
                 )
             return self._executor
 
@@ -129,7 +130,9 @@ def job_runner(params: Params) -> Iterator[RunJobs]:
         yield lambda jobs: client().gather([client().submit(job.run, pure=False) for job in jobs])
 
 
-def _end_with(parent_id: int) -> None:
+def _prepare_worker(parent_id: int) -> None:
+    """A worker ends when its parent does."""
+
     def watch(parent: psutil.Process) -> None:
         try:
             while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
@@ -137,5 +140,6 @@ def _end_with(parent_id: int) -> None:
         finally:
             os._exit(1)
 
+    collect_garbage_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=watch, args=(psutil.Process(parent_id),), daemon=True).start()

@@ -10,6 +10,9 @@ from hypothesis import settings  # noqa: E402
 from hypothesis.internal.conjecture import providers  # noqa: E402
 
 from ferrylab.cli.main import main  # noqa: E402
+from ferrylab.workspace.environment import collect_garbage_less_often  # noqa: E402
+
+collect_garbage_less_often()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.register_profile("search", deadline=None, max_examples=300, database=None)

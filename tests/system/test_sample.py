@@ -181,7 +181,7 @@ def documented_commands():
         ):
             lines = [shlex.split(line, comments=True) for line in block.replace("\\\n", " ").splitlines()]
             commands += [tuple(words[1:]) for words in lines if words[:1] == ["ferrylab"]]
-    return sorted(dict.fromkeys(commands), key=lambda words: words[0] == "run")
+    return sorted(dict.fromkeys(commands), key=lambda words: (words[0] == "run", "paper" in words))
 
 
 @pytest.mark.parametrize("words", documented_commands(), ids=" ".join)

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from ferrylab import __version__
 from ferrylab.errors import run_reporting_errors
+from ferrylab.workspace.environment import collect_garbage_less_often
 
 COMMANDS = {
     "init": "make a new workspace",
@@ -43,6 +44,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit 0 for an answer, 2 for bad input and 1 for any other failure."""
+    collect_garbage_less_often()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a pipe's default code page may lack a ship's letters
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")

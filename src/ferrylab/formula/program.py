@@ -87,11 +87,6 @@ class Formula:
         names = _columns_in([*self.steps.values(), self.result], ("column",))
         return [item for item in self.inputs if item.name in names]
 
-    @property
-    def text_inputs(self) -> list[Input]:
-        names = _columns_in([*self.steps.values(), self.result], ("is",))
-        return [item for item in self.inputs if item.name in names]
-
     def complete(self, table: pd.DataFrame) -> pd.DataFrame:
         """The input columns of ``table``, with defaults in its empty cells."""
         given = table.reindex(columns=[item.name for item in self.inputs])

@@ -11,7 +11,7 @@ from ferrylab.io.writing import replacing
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS
+BLUE, VERMILION, GREEN, ORANGE, _, SKY, BLACK = COLOURS
 GREY = "#8a8f98"
 PAGE_WIDTH_IN = 8.0
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
