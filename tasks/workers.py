@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
@@ -18,7 +19,7 @@ from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
 from joblib.externals.loky.process_executor import ShutdownExecutorError
 
-from ferrylab.errors import InputError, ServiceError
+from ferrylab.errors import InputError, ServiceError, show_warning
 from ferrylab.studies.jobs import Job, Outcome, RunJobs
 from ferrylab.workspace.environment import collect_garbage_less_often
 from ferrylab.workspace.params import Params
@@ -141,5 +142,6 @@ def _prepare_worker(parent_id: int) -> None:
             os._exit(1)
 
     collect_garbage_less_often()
+    warnings.showwarning = show_warning
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     threading.Thread(target=watch, args=(psutil.Process(parent_id),), daemon=True).start()

@@ -14,11 +14,16 @@ class ServiceError(RuntimeError):
     """A server, a lock or the disk stands in the way. The message says what to do."""
 
 
+def show_warning(message: object, *_: object, **__: object) -> None:
+    """In place of ``warnings.showwarning``: the message without the source line that raised it."""
+    print(f"warning: {message}", file=sys.stderr)
+
+
 def run_reporting_errors(command: Callable[[], int | None]) -> int:
     """Run a command and return its exit code: 0 for an answer, 2 for bad input, 1 for other failures."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            warnings.showwarning = show_warning
             return command() or 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

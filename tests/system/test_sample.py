@@ -106,6 +106,17 @@ def test_command_registry_and_export_give_one_answer(root, tmp_path):
     )
 
 
+def test_part_of_a_name_picks_its_best_model_and_a_wrong_value_is_named(root, tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(root)
+    names = pd.read_csv(root / "reports/squat/leaderboard.csv")["model"]
+    answer = cli("export", "squat", "--to", "latex", "--out", tmp_path / "squat.tex", "--model", "anfis")
+    assert f"Wrote {names[names.str.contains('ANFIS')].iloc[0]} to" in answer.err
+    pd.DataFrame([{**FERRY, "dwt_t": 5e6}]).to_csv(tmp_path / "kg.csv", index=False)
+    [row] = cli("predict", "power", tmp_path / "kg.csv", "--format", "json").rows
+    assert (row["in_domain"], row["prediction"] > 0) == (False, True)
+    assert row["reason"].startswith("dwt_t")
+
+
 @pytest.mark.parametrize("command", [("ferrylab", "ui"), ("mlflow", "ui", "--workers", "1")])
 def test_the_ui_finds_the_runs(root, tmp_path, command):
     port = free_port()

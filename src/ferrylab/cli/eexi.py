@@ -3,13 +3,10 @@
 import argparse
 from pathlib import Path
 
-import pandas as pd
-
-from ferrylab.cli.output import add_format_argument, emit, note
+from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.studies.power.screen import EexiRules, compare_with_reported, count_statuses, screen_warnings
 from ferrylab.studies.power.screen_file import screen_file
-from ferrylab.studies.remarks import number_remarks
 
 _BRIEF = ["name", "eexi_attained", "eexi_required", "eexi_status", "power_limit_kw", "assumptions", "reason"]
 
@@ -28,9 +25,8 @@ def run(args: argparse.Namespace) -> None:
     table, screen = screen_file(args.file, read_options(args), rules)
     report_reading(table)
     if args.format == "table":
-        _print_with_footnotes(screen)
-    else:
-        emit(screen, args.format)
+        screen["assumptions"] = screen["assumptions"].where(screen["eexi_attained"].notna())
+    emit_with_assumptions(screen, args.format, _BRIEF)
     note(f"{count_statuses(screen)}. For design screening, not certification.")
     if reported := compare_with_reported(table.frame, screen):
         note(
@@ -40,12 +36,3 @@ def run(args: argparse.Namespace) -> None:
         )
     for warning in screen_warnings(screen):
         note(f"warning: {warning}")
-
-
-def _print_with_footnotes(screen: pd.DataFrame) -> None:
-    marks, footnotes = number_remarks(screen["assumptions"].where(screen["eexi_attained"].notna()))
-    emit(screen.assign(assumptions=marks), "table", _BRIEF)
-    if footnotes:
-        print(
-            "\nAssumptions", *(f"{number:>3}  {text}" for number, text in enumerate(footnotes, 1)), sep="\n"
-        )

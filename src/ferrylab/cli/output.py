@@ -9,6 +9,7 @@ import pandas as pd
 
 from ferrylab.io.writing import csv_text, records
 from ferrylab.report.text import text_table
+from ferrylab.studies.remarks import number_remarks
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,18 @@ def emit(frame: pd.DataFrame, output_format: str, brief: Sequence[str] | None = 
         sys.stdout.write(csv_text(frame))
     else:
         print(text_table(frame if brief is None else frame[list(brief)]))
+
+
+def emit_with_assumptions(frame: pd.DataFrame, output_format: str, brief: Sequence[str]) -> None:
+    """As ``emit``, but the readable table numbers its ``assumptions`` and spells them out below."""
+    if output_format != "table":
+        return emit(frame, output_format)
+    marks, footnotes = number_remarks(frame["assumptions"])
+    emit(frame.assign(assumptions=marks), "table", brief)
+    if footnotes:
+        print(
+            "\nAssumptions", *(f"{number:>3}  {text}" for number, text in enumerate(footnotes, 1)), sep="\n"
+        )
 
 
 def note(message: str) -> None:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ferrylab.cli.output import add_format_argument, emit, note
+from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.io.reader import read_inputs
 from ferrylab.studies.prediction import predict_rows
@@ -32,4 +32,5 @@ def run(args: argparse.Namespace) -> None:
         note(
             f"warning: {outside} of {len(answers)} rows are out of domain, where the interval does not hold."
         )
-    emit(answers, args.format, brief=[name for name in answers if (answers[name] != "").any()])
+    filled = [name for name in answers if (answers[name] != "").any()]
+    emit_with_assumptions(answers, args.format, sorted(filled, key=lambda name: name == "reason"))

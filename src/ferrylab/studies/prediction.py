@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.io.checks import find_problems
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.models.predictor import Predictor
 
@@ -17,13 +18,14 @@ def predict_rows(predictor: Predictor, table: Table) -> pd.DataFrame:
     frame = table.frame
     answers = predictor.predict(frame)
     used = {"", *(item.name for item in predictor.inputs)}
-    unread = {
-        p.row: f"{p.column} {p.value!r} {p.problem}".strip() for p in table.problems if p.column in used
-    }
-    spoiled = frame[SOURCE_ROW].isin(list(unread))
-    answers.loc[spoiled, ["prediction", "lower", "upper"]] = np.nan
-    answers.loc[spoiled, "in_domain"] = False
-    answers.loc[spoiled, "reason"] = [unread[row] for row in frame.loc[spoiled, SOURCE_ROW]]
+    implausible = [problem for problem in find_problems(table) if problem.value]
+    for problems, unanswerable in ((implausible, False), (table.problems, True)):
+        reasons = {p.row: f"{p.column} {p.value!r} {p.problem}".strip() for p in problems if p.column in used}
+        rows = frame[SOURCE_ROW].isin(list(reasons))
+        answers.loc[rows, "in_domain"] = False
+        answers.loc[rows, "reason"] = [reasons[row] for row in frame.loc[rows, SOURCE_ROW]]
+        if unanswerable:
+            answers.loc[rows, ["prediction", "lower", "upper"]] = np.nan
     names = frame[["name"]].fillna("") if "name" in frame else None
     return pd.concat([frame[SOURCE_ROW].rename("row"), names, answers], axis=1)
 
