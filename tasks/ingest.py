@@ -32,7 +32,12 @@ def ingest(workspace: Workspace, params: Params) -> None:
     data_version = pointed_version(workspace) or ""
     fingerprint = digest(ingest_revision(workspace, params, data_version))
     intake, tables_folder = load_intake(workspace), workspace.build / "tables"
-    if intake is not None and intake.fingerprint == fingerprint == read_json(tables_folder / _STAMP_FILE):
+    is_whole = all(workspace.tables_folder(study).is_dir() for study in params.studies)
+    if (
+        intake is not None
+        and is_whole
+        and intake.fingerprint == fingerprint == read_json(tables_folder / _STAMP_FILE)
+    ):
         log.info("ingest: up to date")
         return
     with (

@@ -21,7 +21,7 @@ from ferrylab.tasks.revisions import study_revision
 from ferrylab.tasks.tracking import Experiment, log_study
 from ferrylab.tasks.tracking_store import open_store
 from ferrylab.workspace.champions import Decision, champion_is_lost
-from ferrylab.workspace.data_pointer import pointed_version
+from ferrylab.workspace.data_pointer import files_in, pointed_version
 from ferrylab.workspace.fingerprints import digest, folder_hash
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params, checked
@@ -143,6 +143,7 @@ def _fit_and_publish(
             provenance={**provenance, "settings": settings.model_dump(mode="json")},
             decision=_in_words(decision),
             result=result,
+            files=list(files_in(folder)),
         )
         write_json(folder / RESULT_FILE, saved.model_dump())
     log.info("%s: %d runs in MLflow. %s", study, len(run_ids), saved.decision)

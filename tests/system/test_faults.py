@@ -130,7 +130,7 @@ def test_a_full_disk_is_named_and_the_next_run_recovers(finished, small_disk, jo
     assert champion(root) != before
 
 
-def test_servers_that_are_down_are_named(root, joined):
+def test_servers_that_are_down_are_named_and_the_next_run_restores_a_deleted_file(root, joined):
     before, nobody = champion(root), f"http://127.0.0.1:{free_port()}"
     done = call(root, "ferrylab", "run", expect=1, PREFECT_API_URL=f"{nobody}/api")
     assert f"Prefect server at {nobody}/api does not answer" in done.stderr
@@ -138,7 +138,9 @@ def test_servers_that_are_down_are_named(root, joined):
     assert "MLflow server at 127.0.0.1" in done.stderr
     assert "Traceback" not in done.stderr
     assert champion(root) == before
+    (root / "reports/one/leaderboard.png").unlink()
     call(root, "ferrylab", "run", **joined)
+    assert (root / "reports/one/leaderboard.png").is_file()
     assert len(runs(root, "one")) == 2
 
 

@@ -35,6 +35,7 @@ class SavedResult(BaseModel):
     provenance: dict[str, Any]
     decision: str
     result: StudyResult
+    files: list[str]
 
 
 class FileEntry(BaseModel):
@@ -70,7 +71,10 @@ def save_status(workspace: Workspace, study: str, status: Status, metrics: dict[
 
 
 def load_result(workspace: Workspace, study: str) -> SavedResult | None:
-    return _parsed(SavedResult, read_json(workspace.study_folder(study) / RESULT_FILE))
+    """None unless the result is whole, so that a study whose files were deleted runs again."""
+    folder = workspace.study_folder(study)
+    saved = _parsed(SavedResult, read_json(folder / RESULT_FILE))
+    return saved if saved is not None and all((folder / name).is_file() for name in saved.files) else None
 
 
 def load_intake(workspace: Workspace) -> Intake | None:
