@@ -90,6 +90,15 @@ def answers(url: str) -> bool:
         return False
 
 
+def usable_port(host: str, port: int) -> int:
+    """``port`` if a server can listen on it, or a free one for 0."""
+    try:
+        with socket.create_server((host, port)) as probe:
+            return probe.getsockname()[1]
+    except (OSError, OverflowError) as error:
+        raise ServiceError(f"Port {port} cannot be used ({error}). Choose another with --port.") from error
+
+
 def _running(home: Path) -> Server | None:
     """The server that `ferrylab serve` keeps for this workspace, if it is up."""
     noted = read_json(home / "server.json")
@@ -104,11 +113,7 @@ def _start(home: Path, port: int) -> Server:
     if not (home / "migrated").exists():
         for half_made in [*home.glob("prefect.db*"), *home.glob("memo_store.toml")]:
             half_made.unlink()
-    try:
-        with socket.create_server(("127.0.0.1", port)) as probe:
-            port = probe.getsockname()[1]
-    except (OSError, OverflowError) as error:
-        raise ServiceError(f"Port {port} cannot be used ({error}). Choose another with --port.") from error
+    port = usable_port("127.0.0.1", port)
     url = f"http://127.0.0.1:{port}/api"
     environment = {
         name: value for name, value in os.environ.items() if not name.startswith("PREFECT_LOGGING")

@@ -42,27 +42,21 @@ class Registry:
 
     def synchronise(self) -> Decision | None:
         """Bring the workspace and the registry into step, and return the standing champion."""
-        standing, aliased = champions.standing(self._workspace, self._study), self._aliased()
+        standing, aliased = champions.standing_with_copy(self._workspace, self._study), self._aliased()
         if aliased is None or "model_hash" not in aliased.tags:
-            if standing is None or not self._copy_of(standing).is_file():
+            if standing is None:
                 return None
             return self._crown(replace(standing, action="restored", reason="the registry had no champion"))
-        if (
-            standing
-            and standing.model_hash == aliased.tags["model_hash"]
-            and self._copy_of(standing).is_file()
-        ):
+        if standing and standing.model_hash == aliased.tags["model_hash"]:
             return standing
         return self._adopt(aliased)
 
     def consider(self, result: StudyResult, folder: Path, run_id: str | None) -> Decision | None:
         """Promote the study's candidate if it is no worse than the standing champion's recipe."""
-        candidate, standing = result.candidate, champions.standing(self._workspace, self._study)
+        candidate, standing = result.candidate, champions.standing_with_copy(self._workspace, self._study)
         if candidate is None:
             return None
         model_hash = file_hash(folder / candidate.path)
-        if standing is not None and not self._copy_of(standing).is_file():
-            standing = None
         if standing is not None and standing.model_hash == model_hash:
             return standing
         promote, reason = _judge(candidate, standing, result.failures)

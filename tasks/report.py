@@ -33,12 +33,10 @@ def _study_view(workspace: Workspace, study: str) -> StudyView | None:
     status, saved = load_status(workspace, study), load_result(workspace, study)
     if status is None and saved is None:
         return None
-    log_of_decisions = champions.decisions(workspace, study)
-    has_copy = (
-        log_of_decisions and champions.model_path(workspace, study, log_of_decisions[-1].model_hash).is_file()
-    )
-    champion = champions.load_champion(workspace, study) if has_copy else None
-    return StudyView(study, workspace.study_folder(study), status, saved, champion, log_of_decisions)
+    has_champion = champions.standing_with_copy(workspace, study) is not None
+    champion = champions.load_champion(workspace, study) if has_champion else None
+    decisions = champions.decisions(workspace, study)
+    return StudyView(study, workspace.study_folder(study), status, saved, champion, decisions)
 
 
 def _log_once(workspace: Workspace, params: Params, path: Path) -> None:

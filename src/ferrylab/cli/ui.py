@@ -2,12 +2,12 @@
 
 import argparse
 import os
-import socket
 import subprocess
 import sys
 
 from ferrylab.cli.output import note
-from ferrylab.errors import InputError, ServiceError
+from ferrylab.errors import InputError
+from ferrylab.flows.server import usable_port
 from ferrylab.tasks.tracking_store import repair_moved_store, shared_uri, tracking_uri
 from ferrylab.workspace.environment import silence_telemetry
 from ferrylab.workspace.layout import Workspace
@@ -31,12 +31,7 @@ def run(args: argparse.Namespace) -> int:
     if not shared_uri(params) and not workspace.tracking_database.is_file():
         raise InputError("This workspace has no runs yet: `ferrylab run` makes them.")
     repair_moved_store(workspace)
-    try:
-        socket.create_server((args.host, args.port)).close()
-    except (OSError, OverflowError) as error:
-        raise ServiceError(
-            f"Port {args.port} cannot be used ({error}). Choose another with --port."
-        ) from error
+    usable_port(args.host, args.port)
     silence_telemetry()
     os.environ["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"  # its job runners would take 3 GB
     os.environ["MLFLOW_ENABLE_AI_GATEWAY"] = "false"

@@ -14,7 +14,7 @@ from ferrylab.io.sheet import Sheet, read_sheet
 from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Table
 from ferrylab.tasks.validation import TooFewRows, validate
 from ferrylab.workspace.layout import Workspace
-from ferrylab.workspace.params import load_params
+from ferrylab.workspace.params import options_for_file
 
 _CHOICES = (*KINDS, RECORD_KIND, OWN_KIND)
 
@@ -47,10 +47,7 @@ def run(args: argparse.Namespace) -> None:
 def _as_in_a_run(path: Path, flags: ReadOptions) -> ReadOptions:
     """For a file in the workspace's data/, what params.yaml says of it. The flags go before that."""
     workspace = Workspace.find_or_none()
-    if workspace is None or not path.resolve().is_relative_to(workspace.data):
-        return flags
-    name = path.resolve().relative_to(workspace.data).as_posix()
-    return load_params(workspace).read_options(name).updated(flags)
+    return options_for_file(workspace, path).updated(flags) if workspace else flags
 
 
 def _detected_kind(sheet: Sheet, options: ReadOptions) -> str:

@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from ferrylab.formula.export import export_formula, formula_text
+from ferrylab.formula.export import SUFFIXES, export_formula, formula_text
 from ferrylab.io.writing import write_text
 from ferrylab.models.predictor import Predictor
 
 MODEL_FILE = "model.json"
-_EXPORTS = {"python": "formula.py", "xlsx": "formula.xlsx", "latex": "formula.tex"}
+_EXPORTS = {form: f"formula{suffix}" for form, suffix in SUFFIXES.items()}
 
 
 def model_folder(name: str) -> str:

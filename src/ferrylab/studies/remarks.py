@@ -24,13 +24,17 @@ def join_remarks(remarks: Mapping[str, np.ndarray]) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, pd.Index(texts, dtype="str"))
 
 
+def problem_in_words(problem: Problem) -> str:
+    """A problem without its file and row, for that row's own remarks."""
+    return " ".join(filter(None, [problem.column, problem.value, problem.problem]))
+
+
 def problems_by_row(problems: Iterable[Problem]) -> dict[tuple[str, int], str]:
     """What is wrong with each row, by file and line."""
     found: dict[tuple[str, int], list[str]] = {}
     for item in problems:
         if item.row is not None:
-            words = " ".join(filter(None, [item.column, item.value, item.problem]))
-            found.setdefault((item.file, item.row), []).append(words)
+            found.setdefault((item.file, item.row), []).append(problem_in_words(item))
     return {place: SEPARATOR.join(texts) for place, texts in found.items()}
 
 

@@ -56,6 +56,12 @@ def standing(workspace: Workspace, study: str) -> Decision | None:
     return log[-1] if log else None
 
 
+def standing_with_copy(workspace: Workspace, study: str) -> Decision | None:
+    """The standing champion, unless the workspace has lost its model."""
+    decision = standing(workspace, study)
+    return decision if decision and model_path(workspace, study, decision.model_hash).is_file() else None
+
+
 def predecessor(log: list[Decision]) -> Decision | None:
     """The champion that an undo brings back. Each undo goes one step further."""
     line: list[Decision] = []
@@ -69,10 +75,8 @@ def predecessor(log: list[Decision]) -> Decision | None:
 
 def champion_is_lost(workspace: Workspace, study: str) -> bool:
     """Whether the study's last result named a champion that the workspace has no copy of."""
-    saved, decision = load_result(workspace, study), standing(workspace, study)
-    if saved is None or saved.result.candidate is None:
-        return False
-    return decision is None or not model_path(workspace, study, decision.model_hash).is_file()
+    saved, decision = load_result(workspace, study), standing_with_copy(workspace, study)
+    return saved is not None and saved.result.candidate is not None and decision is None
 
 
 def record(workspace: Workspace, study: str, decision: Decision) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from fnmatch import fnmatch
 from functools import reduce
+from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 import yaml
@@ -110,6 +111,14 @@ def load_params(workspace: Workspace) -> Params:
             f"params.yaml has format_version {written['format_version']}: upgrade ferrylab to read it."
         )
     return checked(Params, written)
+
+
+def options_for_file(workspace: Workspace, path: Path) -> ReadOptions:
+    """What params.yaml says of a file: nothing, unless it lies in data/."""
+    path, data = path.resolve(), workspace.data.resolve()
+    if not path.is_relative_to(data):
+        return ReadOptions()
+    return load_params(workspace).read_options(path.relative_to(data).as_posix())
 
 
 def checked(model: type[Model], written: Mapping[str, Any], *place: str) -> Model:

@@ -13,7 +13,7 @@ from ferrylab.models.predictor import Predictor
 from ferrylab.studies.power.particulars import FLEET_FILE
 from ferrylab.workspace.champions import load_champion
 from ferrylab.workspace.layout import Workspace
-from ferrylab.workspace.params import Params, load_params
+from ferrylab.workspace.params import options_for_file
 
 
 @dataclass(frozen=True)
@@ -57,20 +57,12 @@ class Sources:
 
     def offsets_file(self, name: str) -> tuple[Path, ReadOptions]:
         """A file beside the concepts, or in the workspace or its data/, and what params.yaml says of it."""
-        data = self.workspace.data.resolve()
-        for folder in (self.folder, self.workspace.root, data):
+        for folder in (self.folder, self.workspace.root, self.workspace.data):
             if (path := (folder / name).resolve()).is_file():
-                listed = path.is_relative_to(data)
-                return path, self._params.read_options(
-                    path.relative_to(data).as_posix()
-                ) if listed else ReadOptions()
+                return path, options_for_file(self.workspace, path)
         raise InputError(
             f"there is no file {name} beside the concepts or in the workspace. Correct or remove it."
         )
-
-    @cached_property
-    def _params(self) -> Params:
-        return load_params(self.workspace)
 
 
 def _read_own_csv(path: Path, text: str) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """The inputs, domain and competing recipes of the power study."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -61,7 +60,7 @@ class PowerProblem(Problem):
         usual = ships[[not reason for reason in joint.reasons(ships)]]
         # Length and Froude number fix the speed, so it gets a range but no axis of its own in the cloud.
         limits = Domain.fit(usual, DOMAIN | {"speed_kn": _SPEED}, self.inputs).limits
-        return Domain(limits, replace(joint.cloud, logarithmic=np.append(joint.cloud.logarithmic, True)))
+        return Domain(limits, joint.cloud)
 
 
 def year_span(ships: pd.DataFrame) -> tuple[float, float] | None:

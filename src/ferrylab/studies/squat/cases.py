@@ -12,7 +12,7 @@ from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.squat import Passage, romisch_bow, romisch_stern
 from ferrylab.naval.squat_limits import METHODS, Method
 from ferrylab.studies.power.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, numbers
-from ferrylab.studies.remarks import join_remarks
+from ferrylab.studies.remarks import join_remarks, problem_in_words
 
 _DEFAULT_CLEARANCE = 0.05  # of the draught
 _PASSAGE_COLUMNS = [field.name for field in fields(Passage)]
@@ -51,9 +51,7 @@ def squat_of_table(table: Table, clearance_m: float | None = None) -> tuple[pd.D
     answers = (
         identity.join(answers).assign(assumptions=_assumptions(frame, clearance_m)).reset_index(drop=True)
     )
-    problems = {
-        p.row: " ".join(filter(None, (p.column, p.value, p.problem))) for p in reversed(checked.problems)
-    }
+    problems = {problem.row: problem_in_words(problem) for problem in reversed(checked.problems)}
     return answers.assign(note=answers[SOURCE_ROW].map(problems).fillna(answers.note).astype("str")), checked
 
 
