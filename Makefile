@@ -30,7 +30,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 # The checkout is a workspace: write its settings, suites and column dictionary again from the package.
 workspace: $(INSTALLED)
 	$(BIN)/python -m ferrylab.expectations
-	$(BIN)/python -m ferrylab.io.catalogue.dictionary docs/columns.md
+	$(BIN)/python -m ferrylab.io.dictionary docs/columns.md
 	rm -rf build/fresh && $(BIN)/ferrylab init build/fresh >/dev/null
 	cd build/fresh && cp -R .dvc .dvcignore data.dvc dvc.yaml params.yaml ../..
 	rm -rf build/fresh

@@ -8,10 +8,10 @@ from measure import cpu_seconds, show
 
 from ferrylab.models import FlexibleRBFRegressor
 from ferrylab.naval.constants import FRESH_WATER, GRAVITY_M_S2
-from ferrylab.naval.hull import Hull
-from ferrylab.naval.michell import WaveIntegral, wave_resistance_n
-from ferrylab.naval.resistance import Conditions, resistance_curve
-from ferrylab.naval.wigley import wigley_half_breadth_m
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.wigley import wigley_half_breadth_m
+from ferrylab.naval.resistance.curve import Conditions, resistance_curve
+from ferrylab.naval.resistance.michell import WaveIntegral, wave_resistance_n
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.hull.search import search
 from ferrylab.studies.hull.surrogates import sample_designs, search_on_surrogate

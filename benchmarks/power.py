@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from measure import cpu_seconds, run_command, show
 
+from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.io.reader import read_table
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.power import study as power
 from ferrylab.studies.power.recipes import power_recipes
-from ferrylab.studies.power.screen import screen_fleet
 from ferrylab.studies.regression import compare
 
 FLEET = SAMPLE_DATA / "ferries.csv"

@@ -43,8 +43,8 @@ def write_record(path: Path) -> None:
 
 
 def screen_ships(path: str) -> None:
+    from ferrylab.design.rules.eexi import screen_fleet
     from ferrylab.io.reader import merge_tables, read_table
-    from ferrylab.studies.power.screen import screen_fleet
     from ferrylab.tasks.validation import validate
 
     good = validate(merge_tables([read_table(path, "fleet")]), None)
@@ -52,7 +52,7 @@ def screen_ships(path: str) -> None:
 
 
 def read_record(path: str) -> None:
-    from ferrylab.io.sheet import read_sheet
+    from ferrylab.io.tables.sheet import read_sheet
 
     assert read_sheet(path).frame.shape == (RECORD_ROWS, 4)
 

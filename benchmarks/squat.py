@@ -4,7 +4,7 @@ import numpy as np
 from measure import show
 
 from ferrylab.io.reader import read_table
-from ferrylab.models.comparison import Comparison
+from ferrylab.models.selection.comparison import Comparison
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.regression import compare
 from ferrylab.studies.squat.models import fixed_recipes, learned_recipes, squat_problem, varied_set_up

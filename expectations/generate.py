@@ -5,7 +5,7 @@ from typing import Any
 
 from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.catalogue.column import Kind
-from ferrylab.io.checks import Rule, rules
+from ferrylab.io.tables.checks import Rule, rules
 from ferrylab.io.writing import write_json
 
 FORMAT_VERSION = 1

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ferrylab.errors import InputError
+from ferrylab.files import replacing_folder
 from ferrylab.io.catalogue import KINDS
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import RECORD_KIND, detect_kind, read_own_table, read_table
-from ferrylab.io.sheet import Sheet, read_sheet
 from ferrylab.io.store import load_tables, save_table
 from ferrylab.io.table import OWN_KIND, Table
-from ferrylab.io.writing import replacing_folder
+from ferrylab.io.tables.sheet import Sheet, read_sheet
 from ferrylab.tasks.revisions import reading_code
 from ferrylab.workspace.data_pointer import files_in
 from ferrylab.workspace.fingerprints import digest, file_hash
@@ -108,8 +108,7 @@ class _Reader:
         if studies and not options.kind and not _is_complete(entry.kind, sheet, options):
             entry.kind = OWN_KIND
         if entry.kind == RECORD_KIND:
-            del sheet
-            self._add_record(entry, path, options, reduced)
+            self._add_record(entry, sheet, options, reduced)
         elif entry.kind not in ("", OWN_KIND):
             self.findings.tables[entry.kind, False].append(read_table(sheet, entry.kind, options))
         elif not studies:
@@ -119,7 +118,9 @@ class _Reader:
                 "give its kind and columns under `files`, or declare it under `studies`."
             )
 
-    def _add_record(self, entry: FileEntry, path: Path, options: ReadOptions, reduced: Path) -> None:
+    def _add_record(
+        self, entry: FileEntry, source: Path | Sheet, options: ReadOptions, reduced: Path
+    ) -> None:
         """Records are slow to reduce, so each reduction is kept until its file, options or code change."""
         from ferrylab.studies.records.tables import reduce_to_tables
 
@@ -129,7 +130,7 @@ class _Reader:
             with replacing_folder(reduced) as draft:
                 (draft / "shown").mkdir()
                 try:
-                    tables = reduce_to_tables(path, entry.file, options, draft / "shown")
+                    tables = reduce_to_tables(source, entry.file, options, draft / "shown")
                 except InputError:
                     shutil.copytree(draft / "shown", self._record_folder, dirs_exist_ok=True)
                     raise

@@ -5,15 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from ferrylab.errors import InputError
-from ferrylab.io.checks import describe, problems_frame
+from ferrylab.files import replacing_folder, write_text
 from ferrylab.io.reader import merge_tables
 from ferrylab.io.store import save_table
 from ferrylab.io.table import Table
-from ferrylab.io.writing import read_json, records, replacing_folder, write_csv, write_json, write_text
+from ferrylab.io.tables.checks import describe, problems_frame
+from ferrylab.io.writing import read_json, records, write_csv, write_json
 from ferrylab.studies.registry import BUILT_IN, study_spec
 from ferrylab.tasks.data_files import Findings, read_data_files
 from ferrylab.tasks.revisions import ingest_revision
-from ferrylab.tasks.validation import TooFewRows, validate
+from ferrylab.tasks.validation import TooFewRows, validate_for_study
 from ferrylab.workspace.data_pointer import pointed_version
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
@@ -64,14 +65,10 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
         if not findings.tables.get(key):
             continue
         table = merge_tables(findings.tables[key])
-        # A bad cell of a user's own table matters only if the study uses its column, so the study judges it.
-        deferred = [problem for problem in table.problems if problem.column and study not in BUILT_IN]
-        if deferred:
-            table = replace(table, problems=[problem for problem in table.problems if not problem.column])
         try:
-            table = validate(table, workspace.expectations, name)
+            table, undecided = validate_for_study(table, workspace.expectations, name)
             log.info("ingest: %s has %d good rows", name, len(table.frame))
-            save_table(replace(table, problems=table.problems + deferred), folder)
+            save_table(replace(table, problems=table.problems + undecided), folder)
         except InputError as error:
             rejections.append(str(error))
             table = error.table or table if isinstance(error, TooFewRows) else replace(table, problems=[])

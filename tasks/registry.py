@@ -17,7 +17,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ferrylab.errors import InputError
-from ferrylab.io.writing import replacing, write_json
+from ferrylab.files import replacing
+from ferrylab.io.writing import write_json
 from ferrylab.studies.result import Candidate, StudyResult
 from ferrylab.tasks.tracking import Experiment
 from ferrylab.workspace import champions

@@ -4,13 +4,14 @@ import logging
 from pathlib import Path
 
 from ferrylab.errors import ServiceError
-from ferrylab.io.writing import read_json, write_json, write_text
-from ferrylab.report.office import StudyView, office_report
+from ferrylab.files import write_text
+from ferrylab.io.writing import read_json, write_json
 from ferrylab.tasks.tracking import Experiment
 from ferrylab.tasks.tracking_store import open_store, tracking_identity
 from ferrylab.workspace import champions
 from ferrylab.workspace.fingerprints import digest, file_hash
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.office_report import StudyView, office_report
 from ferrylab.workspace.params import Params
 from ferrylab.workspace.results import load_intake, load_result, load_status
 

@@ -13,7 +13,8 @@ from threadpoolctl import threadpool_limits
 
 from ferrylab import __version__
 from ferrylab.errors import InputError, ServiceError
-from ferrylab.io.writing import replacing_folder, write_csv, write_json, write_text
+from ferrylab.files import replacing_folder, write_text
+from ferrylab.io.writing import write_csv, write_json
 from ferrylab.studies.jobs import Job, Outcome, RunJobs, run_in_turn
 from ferrylab.studies.registry import study_spec
 from ferrylab.tasks.registry import Registry

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ferrylab.io.writing import write_text
+from ferrylab.files import write_text
 from ferrylab.studies.result import ModelRun, Picture, StudyResult
 from ferrylab.tasks.tracking_store import experiment_id
 from ferrylab.workspace.layout import Workspace

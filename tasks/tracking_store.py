@@ -13,7 +13,8 @@ from urllib.parse import urlsplit
 from uuid import uuid4
 
 from ferrylab.errors import ServiceError
-from ferrylab.io.writing import read_json, replacing, write_json
+from ferrylab.files import replacing
+from ferrylab.io.writing import read_json, write_json
 from ferrylab.workspace.environment import silence_telemetry
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace

@@ -3,7 +3,7 @@
 import json
 import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,16 @@ import pandas as pd
 from ferrylab.errors import InputError
 from ferrylab.expectations import PACKAGED_SUITES
 from ferrylab.io.catalogue import KINDS, get_kind
-from ferrylab.io.checks import choice_reason, describe, order_reason, problems_at, range_reason, set_aside
-from ferrylab.io.conversion import missing_columns
-from ferrylab.io.table import SOURCE_ROW, Problem, Table
+from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Problem, Table
+from ferrylab.io.tables.checks import (
+    choice_reason,
+    describe,
+    order_reason,
+    problems_at,
+    range_reason,
+    set_aside,
+)
+from ferrylab.io.tables.conversion import missing_columns
 from ferrylab.workspace.environment import silence_telemetry
 
 _ALL_ROWS = {
@@ -60,6 +67,18 @@ def validate(table: Table, suites_folder: Path | None = None, name: str | None =
     good.notes += warnings
     good.notes += _check_whole(good, suite, whole)
     return good
+
+
+def validate_for_study(table: Table, suites_folder: Path, name: str) -> tuple[Table, list[Problem]]:
+    """As ``validate``, and the bad cells that are left for the study to judge.
+
+    In a user's own table a bad cell costs its row only if the study uses that column.
+    """
+    if table.kind != OWN_KIND:
+        return validate(table, suites_folder, name), []
+    of_rows = [problem for problem in table.problems if not problem.column]
+    of_cells = [problem for problem in table.problems if problem.column]
+    return validate(replace(table, problems=of_rows), suites_folder, name), of_cells
 
 
 @dataclass(frozen=True)

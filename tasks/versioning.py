@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ferrylab.errors import InputError, ServiceError
-from ferrylab.io.writing import read_json, replacing_folder, write_json
+from ferrylab.files import replacing_folder
+from ferrylab.io.writing import read_json, write_json
 from ferrylab.sample import SAMPLE_DATA, copy_sample
+from ferrylab.sample.releases import copy_released_sample
 from ferrylab.workspace.data_pointer import allow_without_git, files_in, folder_md5, pointed_version
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
@@ -75,6 +77,8 @@ def _fetch(workspace: Workspace, version: str, folder: Path) -> None:
     """Copy the version that data.dvc names into ``folder``: from the sample, the cache or the remote."""
     if version == folder_md5(SAMPLE_DATA):
         return copy_sample(folder)
+    if copy_released_sample(version, folder):
+        return
     try:
         _with_dvc(workspace, lambda repo: _copy_version(repo, folder))
     except ServiceError as error:

@@ -6,9 +6,9 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.reader import merge_tables, read_table
 from ferrylab.io.store import save_table
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA, copy_sample
 from ferrylab.studies.context import Context
 from ferrylab.studies.hull.tank import compare_with_tank

@@ -8,8 +8,8 @@ import pytest
 import yaml
 from studied_workspace import with_tank_models
 
-from ferrylab.naval.friction import ittc57_friction
-from ferrylab.studies.power.screen import screen_fleet
+from ferrylab.design.rules.eexi import screen_fleet
+from ferrylab.naval.resistance.friction import ittc57_friction
 from ferrylab.workspace.champions import load_champion
 
 FERRY = {"name": "A", "lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "speed_kn": 22}

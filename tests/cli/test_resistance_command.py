@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ferrylab.design.craft import resistance_of_file
 from ferrylab.io.reader import detect_kind
-from ferrylab.naval.wigley import wigley_half_breadth_m
+from ferrylab.naval.hull.wigley import wigley_half_breadth_m
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies.hull.offsets import resistance_of_file
 
 DEMIHULL = SAMPLE_DATA / "delft372_demihull_offsets.csv"
 X, Z = np.linspace(0, 30, 11), np.linspace(0, 1.875, 6)

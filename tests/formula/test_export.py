@@ -20,7 +20,7 @@ from ferrylab.errors import InputError
 from ferrylab.formula import Formula, Input, as_expr, column, is_text, total
 from ferrylab.formula.export import SUFFIXES, export_formula, formula_text
 from ferrylab.formula.expression import OPERATIONS, apply
-from ferrylab.models.outside import BoostingBaseline, GaussianProcessBaseline
+from ferrylab.models.baselines import BoostingBaseline, GaussianProcessBaseline
 
 A, B = column("a"), column("b")
 ODD_NAMES = [

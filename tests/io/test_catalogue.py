@@ -4,15 +4,15 @@ from pathlib import Path
 
 import pytest
 
-from ferrylab.io import units
 from ferrylab.io.catalogue import KINDS, get_kind
-from ferrylab.io.catalogue.dictionary import dictionary
-from ferrylab.io.matching import find_column
+from ferrylab.io.dictionary import dictionary
+from ferrylab.io.tables.names import find_column
+from ferrylab.io.values import units
 
 
 def test_the_column_dictionary_is_current():
     page = (Path(__file__).parents[2] / "docs" / "columns.md").read_text(encoding="utf-8")
-    assert page == dictionary(), "run: python -m ferrylab.io.catalogue.dictionary docs/columns.md"
+    assert page == dictionary(), "run: python -m ferrylab.io.dictionary docs/columns.md"
 
 
 @pytest.mark.parametrize("kind", [get_kind(name) for name in KINDS], ids=KINDS)

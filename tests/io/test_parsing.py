@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ferrylab.io import units
-from ferrylab.io.cells import Piece
-from ferrylab.io.headers import snake_case, split_unit
-from ferrylab.io.notation import marks_for, parse_column
-from ferrylab.io.parsing import decimal_mark
+from ferrylab.io.formats.cells import Piece
+from ferrylab.io.tables.headers import snake_case, split_unit
+from ferrylab.io.values import units
+from ferrylab.io.values.number_column import marks_for, parse_column
+from ferrylab.io.values.quantity import decimal_mark
 
 
 def read(cell, unit="", mark="."):

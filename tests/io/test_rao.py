@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from ferrylab.errors import InputError
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import detect_kind, read_table
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA
 
 LENGTH, SPEED = 4.0, 2.0

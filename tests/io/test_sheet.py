@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 
 from ferrylab.errors import InputError
-from ferrylab.io import decoding, limits
+from ferrylab.io import limits
+from ferrylab.io.formats import decoding
 from ferrylab.io.reader import detect_kind, read_table
-from ferrylab.io.sheet import read_sheet
+from ferrylab.io.tables.sheet import read_sheet
 from ferrylab.sample import SAMPLE_DATA
 
 

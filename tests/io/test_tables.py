@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from ferrylab.errors import InputError
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.reader import merge_tables, read_table
 from ferrylab.io.store import load_tables, save_table
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA
 
 

@@ -9,10 +9,10 @@ from sklearn.datasets import make_friedman1
 
 from ferrylab.errors import InputError
 from ferrylab.models import ANFISRegressor
-from ferrylab.models.anfis_training import StepRule, gradients
-from ferrylab.models.consequents import Consequents
-from ferrylab.models.fuzzy_rules import grid, shares, subtractive_centres
-from ferrylab.models.membership import SHAPES
+from ferrylab.models.anfis.consequents import Consequents
+from ferrylab.models.anfis.fuzzy_rules import grid, shares, subtractive_centres
+from ferrylab.models.anfis.membership import SHAPES
+from ferrylab.models.anfis.training import StepRule, gradients
 from ferrylab.models.rows import Rows, with_ones
 from ferrylab.report.fuzzy_sets import plot_fuzzy_sets
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ferrylab.models.annealing import anneal
+from ferrylab.models.optimisers.annealing import anneal
 
 LOW, HIGH = np.full(4, -5.12), np.full(4, 5.12)
 

@@ -26,7 +26,7 @@ from ferrylab.models import (
     StepwiseRegressor,
     load_model,
 )
-from ferrylab.models.outside import BoostingBaseline, GaussianProcessBaseline
+from ferrylab.models.baselines import BoostingBaseline, GaussianProcessBaseline
 
 DEFAULTS = {
     "stepwise": StepwiseRegressor(degree=2),

@@ -8,8 +8,8 @@ from scipy.optimize import approx_fprime
 from sklearn.datasets import make_friedman1
 
 from ferrylab.models import GMDHRegressor
-from ferrylab.models.gmdh_network import NeuronFitter, Wired, output_limits, wiring
-from ferrylab.models.gmdh_search import Search
+from ferrylab.models.gmdh.network import NeuronFitter, Wired, output_limits, wiring
+from ferrylab.models.gmdh.search import Search
 
 X, Y = make_friedman1(300, 5, random_state=0)
 NEW, NEW_Y = make_friedman1(1000, 5, random_state=1)

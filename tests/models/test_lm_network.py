@@ -8,8 +8,8 @@ from sklearn.linear_model import BayesianRidge
 
 from ferrylab.errors import InputError
 from ferrylab.models import LMNetworkRegressor
-from ferrylab.models.levenberg import Descent, Prior
-from ferrylab.models.perceptron import Perceptron
+from ferrylab.models.lm_network.perceptron import Perceptron
+from ferrylab.models.optimisers.levenberg import Descent, Prior
 from ferrylab.models.rows import Rows
 
 GRID = np.linspace(-1, 1, 200)[:, None]

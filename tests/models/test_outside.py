@@ -10,7 +10,7 @@ from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, DotProduct
 
-from ferrylab.models.outside import (
+from ferrylab.models.baselines import (
     BoostingBaseline,
     GaussianProcessBaseline,
     _in_double_precision,

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from ferrylab.errors import InputError
 from ferrylab.formula import Formula, Input, column
-from ferrylab.models.conformal import Interval
-from ferrylab.models.domain import Domain
 from ferrylab.models.predictor import Predictor
+from ferrylab.models.selection.conformal import Interval
+from ferrylab.models.selection.domain import Domain
 
 RNG = np.random.default_rng(0)
 LENGTH = RNG.uniform(50, 200, 300)

@@ -11,11 +11,11 @@ from sklearn.datasets import make_friedman1
 from sklearn.linear_model import LinearRegression
 
 from ferrylab.models import FlexibleRBFRegressor, RBFRegressor
-from ferrylab.models.flexible_rbf import _activity, _link_strengths, _mutual_information, _prune, _split
-from ferrylab.models.rbf_layer import Layer, Output, cost, cost_gradient
-from ferrylab.models.rbf_training import SwarmTrainer
+from ferrylab.models.optimisers.swarm import learning_factors, swarm_search
+from ferrylab.models.rbf.flexible import _activity, _link_strengths, _mutual_information, _prune, _split
+from ferrylab.models.rbf.layer import Layer, Output, cost, cost_gradient
+from ferrylab.models.rbf.training import SwarmTrainer
 from ferrylab.models.rows import Rows
-from ferrylab.models.swarm import learning_factors, swarm_search
 
 NETWORKS = [RBFRegressor(), FlexibleRBFRegressor("gradient"), FlexibleRBFRegressor("pso")]
 every_network = pytest.mark.parametrize("network", NETWORKS, ids=["rbf", "frbf", "pso-frbf"])

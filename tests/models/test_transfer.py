@@ -13,7 +13,7 @@ from ferrylab.formula import Formula, column
 from ferrylab.models.transfer.function import TransferFunction
 from ferrylab.models.transfer.printed import PRINTED, printed_at_length
 from ferrylab.models.transfer.response import Condition, Response, load_responses, save_responses
-from ferrylab.naval.waves import wave_frequency, wave_number
+from ferrylab.naval.motions.waves import wave_frequency, wave_number
 
 FREQUENCY = np.linspace(0.3, 2.5, 25)
 HEAVE = Response(Condition("ferry", 110.0, 0.47, 15.4), PRINTED["heave"], (0.3, 2.5), "m/m")

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
-from ferrylab.naval import eexi
+from ferrylab.naval.rules import eexi
 
 
 @pytest.mark.parametrize(

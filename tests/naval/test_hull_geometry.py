@@ -6,11 +6,11 @@ from scipy.interpolate import CubicHermiteSpline, CubicSpline
 
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import Water
-from ferrylab.naval.fairing import fair_slopes, slope_matrices
-from ferrylab.naval.hull import Hull
-from ferrylab.naval.hull_family import HullFamily, least_breadth_factor
-from ferrylab.naval.resistance import Conditions, resistance_curve
-from ferrylab.naval.wigley import wigley_half_breadth_m, wigley_hull
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.fairing import fair_slopes, slope_matrices
+from ferrylab.naval.hull.family import HullFamily, least_breadth_factor
+from ferrylab.naval.hull.wigley import wigley_half_breadth_m, wigley_hull
+from ferrylab.naval.resistance.curve import Conditions, resistance_curve
 
 PAPER_OPTIMUM = np.array([2.04, 0.239, 0.103, 0.08, 0.09, 0.15, 0.14, 0.14, 0.15, 0.13, 0.05, 0.09])
 

@@ -7,11 +7,11 @@ from scipy.integrate import simpson
 
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import FRESH_WATER
-from ferrylab.naval.friction import ittc57_friction
-from ferrylab.naval.hull import Hull
-from ferrylab.naval.michell import wave_resistance_n
-from ferrylab.naval.resistance import Conditions, resistance_curve
-from ferrylab.naval.wigley import wigley_half_breadth_m, wigley_hull
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.wigley import wigley_half_breadth_m, wigley_hull
+from ferrylab.naval.resistance.curve import Conditions, resistance_curve
+from ferrylab.naval.resistance.friction import ittc57_friction
+from ferrylab.naval.resistance.michell import wave_resistance_n
 
 FROUDES = np.array([0.10, 0.15, 0.20, 0.25, 0.30, 0.35, 0.40, 0.45, 0.50, 1.00])
 WIGLEY_CW = 1e-3 * np.array(

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ferrylab.naval import comfort, seaway, waves
+from ferrylab.naval.motions import comfort, seaway, waves
 
 STATE_5 = waves.SEA_STATES[5]
 

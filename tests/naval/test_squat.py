@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ferrylab.naval import squat, squat_printed
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.squat_limits import METHODS
+from ferrylab.naval.shallow_water import printed, squat
+from ferrylab.naval.shallow_water.limits import METHODS
 
 # The case of Serban and Panaitescu (2016).
 CANAL = squat.Passage(118.0, 17.1, 7.76, 0.667, 10.0, 8 * KNOT_M_S, 123.0)
@@ -109,20 +109,20 @@ def test_range_checks_give_value_and_limit():
     [((0.7, 0.1667, 0.45), [0.1573, 0.1575, 0.1793]), ((0.75, 0.13, 0.3), [0.1124, 0.1150, 0.1227])],
 )
 def test_printed_models(point, expected):
-    found = [model(*point) for model in (squat_printed.gmdh, squat_printed.anfis, squat_printed.regression)]
+    found = [model(*point) for model in (printed.gmdh, printed.anfis, printed.regression)]
     assert found == pytest.approx(expected, abs=5e-5)
 
 
 def test_the_corrected_gmdh_agrees_with_the_printed_regression():
-    assert squat_printed.gmdh(0.7, 0.091, 0.3) == pytest.approx(0.1052, abs=5e-5)
-    assert squat_printed.regression(0.7, 0.091, 0.3) == pytest.approx(0.1059, abs=5e-5)
+    assert printed.gmdh(0.7, 0.091, 0.3) == pytest.approx(0.1052, abs=5e-5)
+    assert printed.regression(0.7, 0.091, 0.3) == pytest.approx(0.1059, abs=5e-5)
 
 
 def test_the_printed_models_are_far_above_icorels():
     model = squat.Passage(2.5, 0.31, 0.09, 0.7, 0.108, 0.45 * np.sqrt(9.81 * 0.108))
     assert squat.icorels(model) / 0.108 == pytest.approx(0.039, abs=5e-4)
-    assert squat_printed.anfis(0.7, 0.1667, 0.45) > 4 * 0.039
+    assert printed.anfis(0.7, 0.1667, 0.45) > 4 * 0.039
 
 
 def test_printed_anfis_answers_where_no_set_reaches():
-    assert np.isfinite(squat_printed.anfis(0.6, 0.5, 0.3))
+    assert np.isfinite(printed.anfis(0.6, 0.5, 0.3))

@@ -6,15 +6,15 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
+from ferrylab.design.craft import Craft
 from ferrylab.errors import InputError
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
 from ferrylab.models.predictor import Predictor
-from ferrylab.naval.hull import Hull
+from ferrylab.naval.hull.body import Hull
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
 from ferrylab.studies.context import Context
 from ferrylab.studies.hull import study as hull
-from ferrylab.studies.hull.offsets import Craft
 from ferrylab.studies.hull.search import search
 from ferrylab.studies.hull.surrogates import sample_designs, search_on_surrogate
 from ferrylab.studies.hull.tank import compare_with_tank

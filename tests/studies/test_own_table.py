@@ -4,10 +4,10 @@ import pytest
 
 from ferrylab.errors import InputError
 from ferrylab.io.reader import read_inputs, read_own_table
+from ferrylab.models.prediction import predict_rows
 from ferrylab.models.predictor import Predictor
 from ferrylab.studies import own_table
 from ferrylab.studies.context import Context
-from ferrylab.studies.prediction import predict_rows
 
 
 @pytest.fixture

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ferrylab.design.rules.eexi import EexiRules, compare_with_reported, screen_fleet, screen_warnings
 from ferrylab.sample import SAMPLE_DATA
-from ferrylab.studies.power.screen import EexiRules, compare_with_reported, screen_fleet, screen_warnings
 
 INVENTED_FERRY = {
     "name": "A",

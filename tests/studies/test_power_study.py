@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from scipy import stats
 from studied_workspace import with_power
 
+from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.errors import InputError
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.reader import read_table
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import FAMILIES
@@ -18,7 +19,6 @@ from ferrylab.studies.power import study as power
 from ferrylab.studies.power.paper import split_rows
 from ferrylab.studies.power.preparation import outlier_reasons
 from ferrylab.studies.power.recipes import power_recipes
-from ferrylab.studies.power.screen import screen_fleet
 from ferrylab.studies.regression import compare
 from ferrylab.workspace.champions import load_champion
 

@@ -3,8 +3,8 @@ import pytest
 from synthetic_records import PARTICULARS, calm_run, saved, wave_run
 
 from ferrylab.errors import InputError
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.options import ReadOptions
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.studies.records.rows import rao_table, squat_table
 from ferrylab.studies.records.tables import reduce_file, reduce_to_tables
 

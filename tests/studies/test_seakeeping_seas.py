@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from ferrylab.design.comfort import ShipResponses, assess_comfort, comfort_of
 from ferrylab.errors import InputError
 from ferrylab.models.transfer.printed import printed_at_length
 from ferrylab.models.transfer.response import Condition, Response, save_responses
+from ferrylab.naval.motions.waves import SeaState, encounter_frequency, wave_number
 from ferrylab.naval.record.signals import Channel, Record
-from ferrylab.naval.waves import SeaState, encounter_frequency, wave_number
-from ferrylab.studies.seakeeping.comfort import Ship, assess_comfort, comfort_of
 from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
 SPEED = 0.47 * np.sqrt(9.81 * 110)
@@ -18,7 +18,7 @@ HEAVE, PITCH = (
     Response(CONDITION, printed_at_length(motion, 110), (0.3, 2.5), unit)
     for motion, unit in (("heave", "m/m"), ("pitch", "rad/m"))
 )
-FERRY = Ship(CONDITION, HEAVE, PITCH)
+FERRY = ShipResponses(CONDITION, HEAVE, PITCH)
 
 
 def accelerations(comfort):

@@ -4,17 +4,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
 from ferrylab.io.table import Table
 from ferrylab.models.predictor import Predictor
-from ferrylab.naval.squat_limits import METHODS
+from ferrylab.naval.shallow_water.limits import METHODS
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.context import Context
 from ferrylab.studies.squat import study as squat
 from ferrylab.studies.squat.campaign import synthetic_campaign
-from ferrylab.studies.squat.cases import completed, passage_of
 from ferrylab.studies.squat.models import features_with, squat_problem
 from ferrylab.studies.squat.runs import at_ship_scale, pooled_spread_pct, spread_within, usable_runs
 

@@ -3,6 +3,7 @@
 import shutil
 import sys
 import sysconfig
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,9 @@ def test_a_wheel_runs_without_git(source, tmp_path, joined):
         source, sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, "."
     )
     [wheel] = tmp_path.glob("*.whl")
+    tracked = call(source, "git", "ls-files", "src/ferrylab", "expectations", "flows", "tasks").stdout.split()
+    packed = set(zipfile.ZipFile(wheel).namelist())
+    assert {f"ferrylab/{name.removeprefix('src/ferrylab/')}" for name in tracked} <= packed
     programs = install(tmp_path, wheel)
     assert shutil.which("git", path=programs) is None
     call(tmp_path, programs / "ferrylab", "init", "my ferries", PATH=str(programs))
@@ -57,7 +61,7 @@ def test_changed_code_reruns_the_studies_that_use_it(source, tmp_path):
         return {path.stem: path.read_text() for path in (root / "build/revisions").rglob("*.json")}
 
     before = revisions()
-    [michell] = programs.parent.glob("lib/*/site-packages/ferrylab/naval/michell.py")
+    [michell] = programs.parent.glob("lib/*/site-packages/ferrylab/naval/resistance/michell.py")
     michell.write_text(michell.read_text(encoding="utf-8") + "\nEDITED = True\n", encoding="utf-8")
     assert [name for name, text in revisions().items() if text != before[name]] == ["hull"]
 

@@ -9,9 +9,9 @@ from ferrylab.errors import InputError
 from ferrylab.expectations import PACKAGED_SUITES
 from ferrylab.expectations.generate import suite_for
 from ferrylab.io.catalogue import KINDS, get_kind
-from ferrylab.io.checks import split_good_rows
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import detect_kind, read_table
+from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
 from ferrylab.tasks.validation import validate
 

@@ -5,7 +5,8 @@ import pytest
 from stack import CHECKOUT, call, edit_params
 
 from ferrylab.errors import InputError
-from ferrylab.io.writing import csv_text, replacing, replacing_folder
+from ferrylab.files import replacing, replacing_folder
+from ferrylab.io.writing import csv_text
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.tasks.versioning import version_data
 from ferrylab.workspace.champions import Decision, predecessor

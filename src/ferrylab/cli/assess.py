@@ -9,11 +9,7 @@ import pandas as pd
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
-from ferrylab.errors import InputError
-from ferrylab.io.concepts import read_concepts
-from ferrylab.io.writing import records, write_text
-from ferrylab.report.text import readable, text_table
-from ferrylab.studies.assessment.concepts import (
+from ferrylab.design.assessment.concepts import (
     DETAILS,
     Assessment,
     assess,
@@ -21,9 +17,14 @@ from ferrylab.studies.assessment.concepts import (
     in_words,
     summary_table,
 )
-from ferrylab.studies.assessment.sources import Sources
-from ferrylab.studies.assessment.words import findings, short_tables
+from ferrylab.design.assessment.words import findings, short_tables
+from ferrylab.errors import InputError
+from ferrylab.files import write_text
+from ferrylab.io.kinds.concepts import read_concepts
+from ferrylab.io.writing import records
+from ferrylab.report.text import readable, text_table
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.sources import Sources
 
 _BRIEF = [
     "name",
@@ -76,7 +77,7 @@ def _check_sheet(path: Path, source: Path, count: int) -> None:
 
 
 def _write_sheet(path: Path, assessments: list[Assessment], sources: Sources) -> None:
-    from ferrylab.studies.assessment.sheet import sheet_html  # Matplotlib is slow to load
+    from ferrylab.design.assessment.sheet import sheet_html  # Matplotlib is slow to load
 
     write_text(path, sheet_html(assessments, sources.power_model))
     note(f"Wrote {path}")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
-from ferrylab.studies.power.screen import EexiRules, compare_with_reported, count_statuses, screen_warnings
-from ferrylab.studies.power.screen_file import screen_file
+from ferrylab.design.rules.eexi import EexiRules, compare_with_reported, count_statuses, screen_warnings
+from ferrylab.design.rules.fleet_file import screen_file
 
 _BRIEF = ["name", "eexi_attained", "eexi_required", "eexi_status", "power_limit_kw", "assumptions", "reason"]
 

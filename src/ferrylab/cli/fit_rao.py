@@ -9,24 +9,25 @@ import pandas as pd
 from ferrylab.cli.fit_rao_flags import add_arguments
 from ferrylab.cli.output import emit, note
 from ferrylab.cli.reading import read_options, report_reading
-from ferrylab.errors import InputError
-from ferrylab.io.checks import split_good_rows
-from ferrylab.io.options import ReadOptions
-from ferrylab.io.rao import PITCH_UNIT_REMEDY
-from ferrylab.io.reader import read_table
-from ferrylab.io.record import read_record
-from ferrylab.io.writing import write_csv
-from ferrylab.models.transfer.fit import Fitting, fit_curve
-from ferrylab.models.transfer.response import save_responses
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.studies.seakeeping.comfort import (
-    Ship,
+from ferrylab.design.comfort import (
+    ShipResponses,
     comfort_of_each,
     nearest_speed,
     of_hull,
     ships_of,
     speed_warnings,
 )
+from ferrylab.errors import InputError
+from ferrylab.io.kinds.rao import PITCH_UNIT_REMEDY
+from ferrylab.io.kinds.record import read_record
+from ferrylab.io.options import ReadOptions
+from ferrylab.io.reader import read_table
+from ferrylab.io.tables.checks import split_good_rows
+from ferrylab.io.writing import write_csv
+from ferrylab.models.transfer.fit import Fitting, fit_curve
+from ferrylab.models.transfer.response import save_responses
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.studies.seakeeping.curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
 from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
@@ -103,9 +104,7 @@ def _chosen(args: argparse.Namespace, curves: list[Measured]) -> list[Measured]:
     if by_speed:
         length = args.ship_length or conditions[0].lpp_m or math.nan
         froude = (
-            args.at_froude
-            if args.ship_speed is None
-            else args.ship_speed * KNOT_M_S / math.sqrt(GRAVITY_M_S2 * length)
+            args.at_froude if args.ship_speed is None else args.ship_speed * KNOT_M_S / unit_speed_m_s(length)
         )
         conditions = [nearest_speed(conditions, froude)]
         _warn(speed_warnings(conditions[0], froude, length))
@@ -164,7 +163,7 @@ def _show_functions(args: argparse.Namespace, fits: list[Fitted]) -> None:
     _plot(args, "plot_bode", fits[0].response.condition.name(), panels, fits[-1].response.unit)
 
 
-def _show_comfort(args: argparse.Namespace, ships: list[Ship]) -> None:
+def _show_comfort(args: argparse.Namespace, ships: list[ShipResponses]) -> None:
     _require_full_scale(args, ships)
     comfort = comfort_of_each(ships, args.sea_states, args.hours)
     note(f"note: {' '.join(comfort.assumptions)}")
@@ -173,7 +172,7 @@ def _show_comfort(args: argparse.Namespace, ships: list[Ship]) -> None:
     _plot(args, "plot_comfort", comfort.table)
 
 
-def _require_full_scale(args: argparse.Namespace, ships: list[Ship]) -> None:
+def _require_full_scale(args: argparse.Namespace, ships: list[ShipResponses]) -> None:
     shortest = min(ship.condition.lpp_m or math.inf for ship in ships)
     if not args.ship_length and shortest < 15:
         raise InputError(
@@ -182,7 +181,7 @@ def _require_full_scale(args: argparse.Namespace, ships: list[Ship]) -> None:
         )
 
 
-def _show_simulation(args: argparse.Namespace, ship: Ship) -> None:
+def _show_simulation(args: argparse.Namespace, ship: ShipResponses) -> None:
     if isinstance(args.simulate, int):
         _require_full_scale(args, [ship])
     if args.simulate and ship.heave:
@@ -196,7 +195,7 @@ def _show_simulation(args: argparse.Namespace, ship: Ship) -> None:
     _plot(args, "plot_series", series[:1500])
 
 
-def _show_agreement(args: argparse.Namespace, ship: Ship) -> None:
+def _show_agreement(args: argparse.Namespace, ship: ShipResponses) -> None:
     options = ReadOptions(
         decimal=args.decimal,
         encoding=args.encoding,

@@ -7,8 +7,8 @@ from typing import Any
 from ferrylab.cli.output import add_format_argument
 from ferrylab.cli.reading import add_read_arguments
 from ferrylab.io.catalogue.rao import LAG_NEGATIVE, LAG_POSITIVE
-from ferrylab.io.rao import PITCH_UNITS
-from ferrylab.naval.waves import SEA_STATES, SeaState
+from ferrylab.io.kinds.rao import PITCH_UNITS
+from ferrylab.naval.motions.waves import SEA_STATES, SeaState
 from ferrylab.studies.seakeeping.curves import METHOD_NAMES
 
 

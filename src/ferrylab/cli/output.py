@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from ferrylab.io.remarks import number_remarks
 from ferrylab.io.writing import csv_text, records
 from ferrylab.report.text import text_table
-from ferrylab.studies.remarks import number_remarks
 
 
 def add_format_argument(parser: argparse.ArgumentParser) -> None:

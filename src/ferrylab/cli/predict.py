@@ -6,7 +6,7 @@ from pathlib import Path
 from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.io.reader import read_inputs
-from ferrylab.studies.prediction import predict_rows
+from ferrylab.models.prediction import predict_rows
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.saved_models import load_study_model
 

@@ -3,9 +3,9 @@
 import argparse
 
 from ferrylab.cli.output import note
-from ferrylab.io.checks import describe
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Table
+from ferrylab.io.tables.checks import describe
 
 _PROBLEMS_SHOWN = 10
 

@@ -7,7 +7,7 @@ from typing import get_args
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
 from ferrylab.errors import InputError
-from ferrylab.io.record_settings import ColumnMeaning
+from ferrylab.io.kinds.record_settings import ColumnMeaning
 from ferrylab.studies.records.tables import reduce_file, save_plot
 
 _CALM = ("channel", "unit", "meaning", "mean", "mean_uncertainty", "std", "window_start_s", "window_end_s")

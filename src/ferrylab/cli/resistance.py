@@ -7,9 +7,10 @@ import numpy as np
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
+from ferrylab.design.craft import WATERS, read_craft
 from ferrylab.errors import InputError
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.studies.hull.offsets import WATERS, read_craft
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
 
 _BRIEF = (
     "froude",
@@ -65,7 +66,7 @@ def run(args: argparse.Namespace) -> None:
         smooth=not args.straight,
         closed_transom=args.closed_transom,
     )
-    unit_speed = np.sqrt(GRAVITY_M_S2 * craft.hull.length_m) if args.froude else KNOT_M_S
+    unit_speed = unit_speed_m_s(craft.hull.length_m) if args.froude else KNOT_M_S
     conditions = craft.conditions(
         args.spacing, args.water, None if args.viscous_pressure else args.form_factor
     )

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.design.squat import squat_of_table
 from ferrylab.errors import InputError
 from ferrylab.io.reader import read_table
-from ferrylab.naval.squat_limits import METHODS
-from ferrylab.studies.squat.cases import squat_of_table
+from ferrylab.naval.shallow_water.limits import METHODS
 
 _BRIEF = (
     "name",

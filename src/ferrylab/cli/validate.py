@@ -7,11 +7,11 @@ from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue import KINDS
-from ferrylab.io.checks import problems_frame
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import RECORD_KIND, detect_kind, merge_tables, read_own_table, read_table
-from ferrylab.io.sheet import Sheet, read_sheet
 from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Table
+from ferrylab.io.tables.checks import problems_frame
+from ferrylab.io.tables.sheet import Sheet, read_sheet
 from ferrylab.tasks.validation import TooFewRows, validate
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import options_for_file

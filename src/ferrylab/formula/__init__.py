@@ -1,6 +1,6 @@
 """Models as closed formulas: built with ordinary arithmetic, saved as JSON, evaluated and exported."""
 
-from ferrylab.formula.expression import Expr, as_expr, column, is_text, total
-from ferrylab.formula.program import Formula, Input
+import lazy_loader
 
-__all__ = ["Expr", "Formula", "Input", "as_expr", "column", "is_text", "total"]
+# The public names stand in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,12 +5,12 @@ from os import PathLike
 from pathlib import Path
 
 from ferrylab.errors import InputError
+from ferrylab.files import replacing, write_text
 from ferrylab.formula.latex import latex_document
 from ferrylab.formula.layout import in_short_steps
 from ferrylab.formula.notation import formula_text
 from ferrylab.formula.program import Formula
 from ferrylab.formula.python_source import python_source
-from ferrylab.io.writing import replacing, write_text
 
 __all__ = ["SUFFIXES", "export_formula", "formula_text"]
 

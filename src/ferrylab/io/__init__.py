@@ -1,0 +1,6 @@
+"""Reading users' files in stages: formats, values, tables, kinds. ``reader`` is the entry."""
+
+import lazy_loader
+
+# The public names stand in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -7,20 +7,21 @@ from importlib.util import find_spec
 from inspect import signature
 from pathlib import Path
 from types import ModuleType
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
-from ferrylab.formula import Input
 from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.catalogue.column import Column, Kind
-from ferrylab.io.conversion import fill_constants, require_rows, sheet_to_table, with_sources
-from ferrylab.io.headers import key, split_unit
-from ferrylab.io.matching import candidates, find_column, renamed
-from ferrylab.io.merging import merge_tables
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.sheet import Sheet, read_sheet
 from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
+from ferrylab.io.tables.conversion import fill_constants, require_rows, sheet_to_table, with_sources
+from ferrylab.io.tables.headers import key, split_unit
+from ferrylab.io.tables.matching import candidates, renamed
+from ferrylab.io.tables.merging import merge_tables
+from ferrylab.io.tables.names import find_column
+from ferrylab.io.tables.sheet import Sheet, read_sheet
 
 __all__ = ["detect_kind", "merge_tables", "read_inputs", "read_own_table", "read_table"]
 
@@ -28,6 +29,17 @@ Source = str | Path | Sheet
 RECORD_KIND = "record"
 _TIME_LABELS = ("time", "t", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "elapsedtime", "timestamp")
 _FEWEST_SAMPLES = 10
+
+
+class NamedInput(Protocol):
+    """What the reader needs to know of a formula's input."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def unit(self) -> str: ...
+    @property
+    def example(self) -> float | str | None: ...
 
 
 def read_table(source: Source, kind: str, options: ReadOptions | None = None, require: bool = True) -> Table:
@@ -62,7 +74,7 @@ def read_own_table(source: Source, options: ReadOptions | None = None) -> Table:
 
 
 def read_inputs(
-    source: Source, inputs: Sequence[Input], kind: str | None, options: ReadOptions | None = None
+    source: Source, inputs: Sequence[NamedInput], kind: str | None, options: ReadOptions | None = None
 ) -> Table:
     """Every row, in order, with the columns that a formula reads under its names and in its units.
 
@@ -102,11 +114,11 @@ def _as_sheet(source: Source, options: ReadOptions) -> Sheet:
 
 def _special_reader(kind: str) -> ModuleType | None:
     """The module that knows a kind's other layouts, such as a grid of offsets."""
-    name = f"ferrylab.io.{kind}"
+    name = f"ferrylab.io.kinds.{kind}"
     return import_module(name) if find_spec(name) else None
 
 
-def _input_column(item: Input, sheet: Sheet) -> Column:
+def _input_column(item: NamedInput, sheet: Sheet) -> Column:
     """An input that was fitted without a unit takes the file's numbers as they stand."""
     label, written = split_unit(item.name)
     column = Column(item.name, item.unit or written or "", "", (label,))

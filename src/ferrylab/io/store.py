@@ -8,8 +8,9 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from ferrylab.errors import InputError
+from ferrylab.files import replacing
 from ferrylab.io.table import Problem, Table
-from ferrylab.io.writing import replacing, write_json
+from ferrylab.io.writing import write_json
 
 _FORMAT_VERSION = 1
 

@@ -1,61 +1,18 @@
-"""Writing files whole or not at all, with users' text kept as text."""
+"""JSON and CSV, with users' text kept as text."""
 
 import json
 import math
-import os
 import re
-import shutil
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from uuid import uuid4
+
+from ferrylab.files import write_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _RUNS_AS_FORMULA = re.compile(r"(?!-[\d.]+$)(\s*[=+@]|\s*-.|[\t\r])")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a draft path, which takes the place of ``path`` if the block succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".draft-{uuid4().hex[:8]}-{path.name}")
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-@contextmanager
-def replacing_folder(path: Path) -> Iterator[Path]:
-    """Yield an empty draft folder, which takes the place of ``path`` if the block succeeds.
-
-    The caller keeps other writers out. What an interrupted call left behind is put right first.
-    """
-    draft, old = path.with_name(f".draft-{path.name}"), path.with_name(f".draft-old-{path.name}")
-    if old.exists() and not path.exists():
-        old.rename(path)
-    for leftover in (draft, old):
-        shutil.rmtree(leftover, ignore_errors=True)
-    draft.mkdir(parents=True)
-    try:
-        yield draft
-        if path.exists():
-            path.rename(old)
-        draft.rename(path)
-        shutil.rmtree(old, ignore_errors=True)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="\n")
 
 
 def plain(value: Any) -> Any:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -18,10 +19,10 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from ferrylab import models
 from ferrylab.errors import InputError
-from ferrylab.formula import Expr, Formula, as_expr, column, total
-from ferrylab.io.writing import write_text
+from ferrylab.files import write_text
+from ferrylab.formula.expression import Expr, as_expr, column, total
+from ferrylab.formula.program import Formula
 from ferrylab.models.rows import Rows, group_numbers
 
 FORMAT_VERSION = 1
@@ -155,7 +156,7 @@ class FormulaRegressor(RegressorMixin, BaseEstimator, ABC):
                 f"The model is saved in format {version}, and this ferrylab reads up to {FORMAT_VERSION}. "
                 "Upgrade ferrylab."
             )
-        family: Any = cls if name == cls.__name__ else getattr(models, name)
+        family: Any = cls if name == cls.__name__ else getattr(import_module("ferrylab.models"), name)
         if not issubclass(family, cls):
             raise InputError(f"The saved model is a {name}, not a {cls.__name__}. Read it with load_model.")
         return family

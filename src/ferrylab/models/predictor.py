@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.formula import Formula, Input
+from ferrylab.formula.program import Formula, Input
 from ferrylab.io.writing import plain, write_json
-from ferrylab.models.conformal import Interval
-from ferrylab.models.domain import Domain
+from ferrylab.models.selection.conformal import Interval
+from ferrylab.models.selection.domain import Domain
 
 FORMAT_VERSION = 1
 

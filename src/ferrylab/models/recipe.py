@@ -12,10 +12,11 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import has_fit_parameter
 
-from ferrylab.formula import Formula, Input, as_expr
+from ferrylab.formula.expression import as_expr
+from ferrylab.formula.program import Formula, Input
 from ferrylab.io.writing import plain
+from ferrylab.models.role import Role
 
-Role = Literal["family", "baseline", "reference"]
 Transform = Literal["identity", "log", "sqrt"]
 
 # Forward and back. The cap keeps exp finite far outside the data.

@@ -1,1 +1,6 @@
 """Naval architecture as plain functions. Names end in their unit."""
+
+import lazy_loader
+
+# The public names stand in __init__.pyi, and load on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

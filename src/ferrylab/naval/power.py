@@ -2,14 +2,13 @@
 
 from typing import Any
 
-import numpy as np
-
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
 
 
 def length_froude_number(speed_kn: Any, lpp_m: Any) -> Any:
     """V / sqrt(g·Lpp)."""
-    return speed_kn * KNOT_M_S / np.sqrt(GRAVITY_M_S2 * lpp_m)
+    return speed_kn * KNOT_M_S / unit_speed_m_s(lpp_m)
 
 
 def hull_ratios(

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from ferrylab.report.plotting import COLOURS, literal, new_figure
 
 if TYPE_CHECKING:
-    from ferrylab.models.anfis import ANFISRegressor, FuzzySet
+    from ferrylab.models.anfis.regressor import ANFISRegressor, FuzzySet
 
 _STYLES = [{"color": colour, "linestyle": dashes} for dashes in ("-", "--", ":") for colour in COLOURS]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
-from ferrylab.models.conformal import Interval
+from ferrylab.models.selection.conformal import Interval
 from ferrylab.report.plotting import BLACK, BLUE, GREY, ORANGE, PAGE_WIDTH_IN, SKY, literal, new_figure
 
 _ROLE_STYLES = {"family": (BLUE, "o"), "baseline": (ORANGE, "s"), "reference": (GREY, "D")}

@@ -3,16 +3,14 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ferrylab.models import (
-    ANFISRegressor,
-    FlexibleRBFRegressor,
-    GMDHRegressor,
-    LMNetworkRegressor,
-    RBFRegressor,
-    StepwiseRegressor,
-)
-from ferrylab.models.outside import BoostingBaseline, GaussianProcessBaseline
+from ferrylab.models.anfis.regressor import ANFISRegressor
+from ferrylab.models.baselines import BoostingBaseline, GaussianProcessBaseline
+from ferrylab.models.gmdh.regressor import GMDHRegressor
+from ferrylab.models.lm_network.regressor import LMNetworkRegressor
+from ferrylab.models.rbf.flexible import FlexibleRBFRegressor
+from ferrylab.models.rbf.regressor import RBFRegressor
 from ferrylab.models.recipe import Recipe, Role
+from ferrylab.models.stepwise.regressor import StepwiseRegressor
 
 # Name: role, estimator and its settings. A new family needs one line here.
 FAMILIES: dict[str, tuple[Role, Any, dict[str, Any]]] = {

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from ferrylab.files import write_text
 from ferrylab.formula.export import SUFFIXES, export_formula, formula_text
-from ferrylab.io.writing import write_text
 from ferrylab.models.predictor import Predictor
 
 MODEL_FILE = "model.json"

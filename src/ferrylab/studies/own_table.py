@@ -9,13 +9,14 @@ import pandas as pd
 from pydantic import Field
 
 from ferrylab.errors import InputError
-from ferrylab.formula import Input, column, is_text
-from ferrylab.io.checks import problems_at, problems_frame, set_aside
+from ferrylab.formula.expression import column, is_text
+from ferrylab.formula.program import Input
 from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.table import Problem as RowProblem
+from ferrylab.io.tables.checks import problems_at, problems_frame, set_aside
 from ferrylab.io.writing import write_csv
-from ferrylab.models.comparison import Problem
 from ferrylab.models.recipe import Recipe
+from ferrylab.models.selection.comparison import Problem
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.families import FAMILIES, standard_recipes
 from ferrylab.studies.regression import compare_and_describe

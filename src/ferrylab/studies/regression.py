@@ -7,8 +7,8 @@ from typing import Any
 
 from ferrylab.errors import InputError
 from ferrylab.io.writing import plain, records
-from ferrylab.models.comparison import Comparison, Problem, Splits, try_recipe
 from ferrylab.models.recipe import Recipe
+from ferrylab.models.selection.comparison import Comparison, Problem, Splits, try_recipe
 from ferrylab.studies.context import Context
 from ferrylab.studies.jobs import Job, RunJobs, run_in_turn
 from ferrylab.studies.model_files import MODEL_FILE, model_folder
@@ -67,10 +67,10 @@ def _standing_recipe(saved: Mapping[str, Any] | None, recipes: Sequence[Recipe])
     """The standing champion's recipe: one of ``recipes``, or else a reference to try beside them."""
     if saved is None:
         return None
-    for recipe in recipes:
-        if recipe.to_dict() == saved:
-            return recipe
     with suppress(ValueError, TypeError, KeyError, ImportError):
-        recipe = Recipe.from_dict(saved)
-        return replace(recipe, name=f"standing champion ({recipe.name})", role="reference")
+        standing = Recipe.from_dict(saved)
+        # A saved recipe may name its estimator by an earlier path.
+        current = {**saved, "estimator": standing.to_dict()["estimator"]}
+        reference = replace(standing, name=f"standing champion ({standing.name})", role="reference")
+        return next((recipe for recipe in recipes if recipe.to_dict() == current), reference)
     return None

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ferrylab.formula import as_expr
 from ferrylab.formula.export import formula_text
+from ferrylab.formula.expression import as_expr
 from ferrylab.formula.notation import definitions_text, with_unit
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import plain, write_csv
-from ferrylab.models import ANFISRegressor
-from ferrylab.models.comparison import Comparison, Problem, Trial
-from ferrylab.models.domain import Domain
+from ferrylab.models.anfis.regressor import ANFISRegressor
 from ferrylab.models.predictor import Predictor
+from ferrylab.models.selection.comparison import Comparison, Problem, Trial
+from ferrylab.models.selection.domain import Domain
 from ferrylab.report.fuzzy_sets import plot_fuzzy_sets
 from ferrylab.report.plotting import save_figure
 from ferrylab.report.regression_plots import plot_leaderboard, plot_parity, plot_response_surfaces

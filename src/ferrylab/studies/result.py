@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import BaseModel
 
 from ferrylab.io.writing import records
+from ferrylab.models.role import Role
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Role = Literal["family", "baseline", "reference"]  # a reference is shown, but never champion
 Rows = list[dict[str, Any]]
 
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from ferrylab.errors import InputError
-from ferrylab.io.writing import write_text
+from ferrylab.files import write_text
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES, copy_sample
 from ferrylab.workspace.data_pointer import allow_without_git, pointer_text
 from ferrylab.workspace.layout import Workspace

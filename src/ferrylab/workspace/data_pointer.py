@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 from ferrylab.errors import InputError
-from ferrylab.io.writing import write_text
+from ferrylab.files import write_text
 from ferrylab.workspace.layout import Workspace
 
 _WITHOUT_GIT = "[core]\n    no_scm = true\n"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ferrylab.formula import as_expr
+from ferrylab.formula.expression import as_expr
 
 if TYPE_CHECKING:
     from scipy import signal

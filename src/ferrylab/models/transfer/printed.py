@@ -8,10 +8,11 @@ import math
 from dataclasses import replace
 
 from ferrylab.models.transfer.function import TransferFunction
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
 
 _LENGTH_M = 110.0
-PRINTED_FROUDE_LENGTH = 30 * KNOT_M_S / math.sqrt(GRAVITY_M_S2 * _LENGTH_M)
+PRINTED_FROUDE_LENGTH = 30 * KNOT_M_S / unit_speed_m_s(_LENGTH_M)
 PRINTED = {
     "heave": TransferFunction(
         "heave", (16.52, 7.518, 75.75, 95.37, 0.466, 301.0), (1.0, 23.27, 163.1, 353.6, 605.0, 543.0, 301.0)

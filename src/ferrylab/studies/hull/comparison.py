@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ferrylab.formula import Expr, Input, column
+from ferrylab.formula.expression import Expr, column
+from ferrylab.formula.program import Input
 from ferrylab.io.writing import write_csv
-from ferrylab.models.comparison import Comparison, Problem
 from ferrylab.models.recipe import Recipe
-from ferrylab.naval.hull_family import VARIABLES, least_breadth_factor
+from ferrylab.models.selection.comparison import Comparison, Problem
+from ferrylab.naval.hull.family import VARIABLES, least_breadth_factor
 from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import make_estimator, standard_recipes

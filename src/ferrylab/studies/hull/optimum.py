@@ -5,15 +5,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.craft import WATERS
 from ferrylab.io.writing import write_csv, write_json
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.hull import Hull
-from ferrylab.naval.hull_family import VARIABLES
-from ferrylab.naval.michell import FROUDE_RANGE
-from ferrylab.naval.resistance import resistance_curve
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.family import VARIABLES
+from ferrylab.naval.resistance.curve import resistance_curve
+from ferrylab.naval.resistance.michell import FROUDE_RANGE
 from ferrylab.report.plotting import save_figure
 from ferrylab.report.text import readable
-from ferrylab.studies.hull.offsets import WATERS
 from ferrylab.studies.hull.plots import plot_annealing, plot_body_plan, plot_resistance_curves
 from ferrylab.studies.hull.search import DesignTask, Optimum
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section

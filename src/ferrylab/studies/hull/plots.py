@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.interpolate import PchipInterpolator
 
-from ferrylab.naval.hull import Hull
+from ferrylab.naval.hull.body import Hull
 from ferrylab.report.plotting import BLACK, BLUE, GREY, VERMILION, literal, new_figure
 
 _BODY_PLAN_STATIONS = np.array([0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5])  # of the length, from each end

@@ -8,11 +8,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from ferrylab.errors import InputError
-from ferrylab.models.annealing import anneal
-from ferrylab.naval.constants import GRAVITY_M_S2
-from ferrylab.naval.hull import Hull
-from ferrylab.naval.hull_family import VARIABLES, HullFamily, least_breadth_factor
-from ferrylab.naval.resistance import Conditions, resistance_curve
+from ferrylab.models.optimisers.annealing import anneal
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.family import VARIABLES, HullFamily, least_breadth_factor
+from ferrylab.naval.resistance.curve import Conditions, resistance_curve
 
 # A design and its wetted area to its wave resistance over ½ρU² at each speed, for the whole craft.
 WaveModel = Callable[[np.ndarray, float], np.ndarray]
@@ -48,7 +48,7 @@ class DesignTask:
         return self.speeds_m_s * (1 if self.hold_speeds else np.sqrt(length_m / self.parent.length_m))
 
     def froudes_for(self, length_m: float) -> np.ndarray:
-        return self.speeds_for(length_m) / np.sqrt(GRAVITY_M_S2 * length_m)
+        return self.speeds_for(length_m) / unit_speed_m_s(length_m)
 
     def resistance_n(self, design: np.ndarray, waves: WaveModel) -> float:
         """The weighted resistance, with the wave part from ``waves``."""

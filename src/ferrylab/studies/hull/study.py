@@ -3,9 +3,10 @@
 import numpy as np
 
 from ferrylab.errors import InputError
-from ferrylab.naval.resistance import resistance_curve
+from ferrylab.naval.resistance.curve import resistance_curve
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import make_estimator
+from ferrylab.studies.file_names import TANK_COMPARISON_FILE
 from ferrylab.studies.hull.comparison import compare_surrogates
 from ferrylab.studies.hull.optimum import write_optimum
 from ferrylab.studies.hull.search import DesignTask, Optimum, search
@@ -100,5 +101,5 @@ def _add_tank(
         )
     if "problem" in tank.runs and (left := int((tank.runs["problem"] != "").sum())):
         result.limits.append(
-            f"{left} tank runs could not be compared: tank_comparison.csv gives the reasons."
+            f"{left} tank runs could not be compared: {TANK_COMPARISON_FILE} gives the reasons."
         )

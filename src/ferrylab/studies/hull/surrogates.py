@@ -8,7 +8,7 @@ from scipy.stats import qmc
 from sklearn.base import clone
 
 from ferrylab.naval.constants import GRAVITY_M_S2
-from ferrylab.naval.hull_family import VARIABLES
+from ferrylab.naval.hull.family import VARIABLES
 from ferrylab.studies.hull.search import DesignTask, Optimum, WaveModel, integral_waves, search
 
 _RUNG_PHASE = 0.7  # radians of the bow wave's phase at the stern, from one length of the ladder to the next

@@ -7,13 +7,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.craft import Craft, by_hull, craft_of
 from ferrylab.errors import InputError
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import write_csv
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.naval.michell import FROUDE_RANGE
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.resistance.michell import FROUDE_RANGE
 from ferrylab.report.plotting import save_figure
-from ferrylab.studies.hull.offsets import Craft, by_hull, craft_of
+from ferrylab.studies.file_names import TANK_COMPARISON_FILE
 from ferrylab.studies.hull.plots import plot_tank
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture
 
@@ -65,7 +67,7 @@ def compare_with_tank(
         compared += [] if own is None else [own]
     if compared:
         result.runs = pd.concat(compared, ignore_index=True)
-        write_csv(folder / "tank_comparison.csv", result.runs)
+        write_csv(folder / TANK_COMPARISON_FILE, result.runs)
     return result
 
 
@@ -86,7 +88,7 @@ def _describe(
 ) -> tuple[list[Block], pd.DataFrame | None]:
     water = craft.water or ("sea" if rows is None else "fresh")
     conditions = craft.conditions(water=water, form_factor=form_factor)
-    unit_speed = np.sqrt(GRAVITY_M_S2 * craft.hull.length_m)
+    unit_speed = unit_speed_m_s(craft.hull.length_m)
     runs, froudes = None, np.linspace(0.1, 0.6, _CURVE_POINTS)
     if rows is not None:
         runs = _measured(craft, rows, unit_speed)
@@ -119,7 +121,7 @@ def _measured(craft: Craft, rows: pd.DataFrame, unit_speed: float) -> pd.DataFra
             "Give the offsets at the model's size."
         )
     speed = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
-    speed = speed.fillna(given["froude_length"] * np.sqrt(GRAVITY_M_S2 * length))
+    speed = speed.fillna(given["froude_length"] * unit_speed_m_s(length))
     runs = rows[[SOURCE_FILE, SOURCE_ROW]].assign(
         hull=craft.name, froude=speed / unit_speed, speed_m_s=speed, measured_n=rows["total_resistance_n"]
     )

@@ -6,13 +6,14 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from ferrylab.design.craft import Craft, choose_hull, craft_of
 from ferrylab.errors import InputError
 from ferrylab.io.table import Table
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.naval.hull_family import VARIABLES
-from ferrylab.naval.wigley import wigley_hull
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.hull.family import VARIABLES
+from ferrylab.naval.hull.wigley import wigley_hull
 from ferrylab.studies.context import StudySettings
-from ferrylab.studies.hull.offsets import Craft, choose_hull, craft_of
 from ferrylab.studies.hull.search import DesignTask
 
 _FROUDES, _WEIGHTS = [0.10, 0.15, 0.20, 0.25], [0.1, 0.2, 0.5, 0.2]  # the paper's eq. 20
@@ -94,7 +95,7 @@ def design_task(parent: Craft, settings: Settings) -> DesignTask:
     hull = parent.hull
     speeds = np.multiply(settings.speeds_kn, KNOT_M_S)
     if not settings.speeds_kn:
-        speeds = np.multiply(settings.froudes, np.sqrt(GRAVITY_M_S2 * hull.length_m))
+        speeds = np.multiply(settings.froudes, unit_speed_m_s(hull.length_m))
     usual = _WEIGHTS if settings.froudes == _FROUDES and not settings.speeds_kn else [1.0] * len(speeds)
     weights = np.array(settings.weights or usual)
     spread = 1 + np.array([-1, 1]) * settings.variation_pct / 100

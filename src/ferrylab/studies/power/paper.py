@@ -7,15 +7,16 @@ import pandas as pd
 from sklearn.preprocessing import minmax_scale
 from sklearn.utils.validation import has_fit_parameter
 
+from ferrylab.design.particulars import length_m, numbers, volume_m3
 from ferrylab.errors import InputError
-from ferrylab.io.writing import plain, records, write_csv, write_text
-from ferrylab.models.metrics import error_metrics
+from ferrylab.files import write_text
+from ferrylab.io.writing import plain, records, write_csv
+from ferrylab.models.selection.metrics import error_metrics
 from ferrylab.naval.power import hull_ratios, power_per_coefficient_kw
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.jobs import Job
 from ferrylab.studies.model_files import model_folder
-from ferrylab.studies.power.particulars import length_m, numbers, volume_m3
 from ferrylab.studies.power.preparation import POWER
 from ferrylab.studies.power.printed import PRINTED_MODELS
 from ferrylab.studies.power.recipes import PAPER_MODELS

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ferrylab.design.particulars import box_m3, length_m, numbers, power_law
+from ferrylab.io.remarks import SEPARATOR, join_remarks, problems_by_row
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.studies.power.particulars import box_m3, length_m, numbers, power_law
-from ferrylab.studies.remarks import SEPARATOR, join_remarks, problems_by_row
 
 POWER = "main_power_kw"
 _ESTIMABLE = ["draught_m", "dwt_t"]

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ferrylab.formula import Expr, total
+from ferrylab.formula.expression import Expr, total
 
 _PRINTED = json.loads(Path(__file__).with_suffix(".json").read_text(encoding="utf-8"))
 

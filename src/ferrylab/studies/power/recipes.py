@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ferrylab.formula import Input, column
-from ferrylab.models.comparison import Problem
-from ferrylab.models.domain import Domain
+from ferrylab.design.particulars import BLOCK_COEFFICIENT, LPP_ASSUMPTION, LPP_OVER_LOA, numbers
+from ferrylab.formula.expression import column
+from ferrylab.formula.program import Input
 from ferrylab.models.recipe import Recipe
+from ferrylab.models.selection.comparison import Problem
+from ferrylab.models.selection.domain import Domain
 from ferrylab.naval import power
 from ferrylab.studies.families import make_estimator, standard_recipes
-from ferrylab.studies.power.particulars import BLOCK_COEFFICIENT, LPP_ASSUMPTION, LPP_OVER_LOA, numbers
 from ferrylab.studies.power.printed import PRINTED_MODELS
 
 FILTERED, PAPER_FILTERED = "filtered", "filtered as in the paper"

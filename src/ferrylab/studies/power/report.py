@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ferrylab.design.particulars import numbers
+from ferrylab.design.rules.eexi import compare_with_reported, count_statuses, screen_warnings
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import write_csv
-from ferrylab.naval.eexi import MIN_DWT_T, required_eexi
+from ferrylab.naval.rules.eexi import MIN_DWT_T, required_eexi
 from ferrylab.report.plotting import BLACK, BLUE, GREY, VERMILION, new_figure, save_figure
-from ferrylab.studies.power.particulars import numbers
 from ferrylab.studies.power.preparation import Funnel
-from ferrylab.studies.power.screen import compare_with_reported, count_statuses, screen_warnings
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section
 
 _MOST_LISTED, _MOST_PLOTTED = 500, 5000

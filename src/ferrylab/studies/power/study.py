@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from ferrylab.design.rules.eexi import EexiRules, compare_with_reported, screen_fleet
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.fleet import KIND
 from ferrylab.io.table import Table
 from ferrylab.io.writing import write_csv
-from ferrylab.models.comparison import Comparison, Problem
-from ferrylab.models.metrics import error_metrics
+from ferrylab.models.selection.comparison import Comparison, Problem
+from ferrylab.models.selection.metrics import error_metrics
 from ferrylab.studies.context import Context, StudySettings
+from ferrylab.studies.file_names import FLEET_FILE
 from ferrylab.studies.power import recipes
 from ferrylab.studies.power.paper import run_paper_protocol
-from ferrylab.studies.power.particulars import FLEET_FILE
 from ferrylab.studies.power.preparation import (
     POWER,
     Funnel,
@@ -26,7 +27,6 @@ from ferrylab.studies.power.preparation import (
     missing_inputs,
 )
 from ferrylab.studies.power.report import eexi_section, funnel_section
-from ferrylab.studies.power.screen import EexiRules, compare_with_reported, screen_fleet
 from ferrylab.studies.regression import compare_and_describe
 from ferrylab.studies.result import StudyResult
 

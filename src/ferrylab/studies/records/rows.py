@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.squat import completed
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue import get_kind
-from ferrylab.io.conversion import fill_constants
-from ferrylab.io.matching import setting_for
+from ferrylab.io.kinds.record_settings import RecordSettings
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.record_settings import RecordSettings
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
+from ferrylab.io.tables.conversion import fill_constants
+from ferrylab.io.tables.names import setting_for
 from ferrylab.naval.constants import GRAVITY_M_S2
+from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.record.reduction import Reduction
 from ferrylab.naval.record.signals import SINKAGES, STANDSTILL_M_S, Channel
-from ferrylab.studies.squat.cases import completed
 
 _SPEED = ("speed_m_s", "speed_kn")
 _LENGTH = ("lpp_m", "loa_m")
@@ -121,7 +122,7 @@ def rao_table(reduction: Reduction, options: ReadOptions) -> Table:
 
 def _gauge_lead_deg(run: pd.Series, ahead_m: float) -> float:
     """By how much head waves reach the gauge before the centre of gravity: k·x, at the run's depth."""
-    by_froude = run.get("froude_length", np.nan) * np.sqrt(GRAVITY_M_S2 * run.lpp_m)
+    by_froude = run.get("froude_length", np.nan) * unit_speed_m_s(run.lpp_m)
     speed = np.nan_to_num(completed(run.to_frame().T).speed_m_s.iloc[0], nan=by_froude)
     numbers = np.geomspace(1e-4, 1e3, 20_000)
     frequencies = np.sqrt(GRAVITY_M_S2 * numbers * np.tanh(numbers * run.get("water_depth_m", np.inf)))

@@ -3,16 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
+from ferrylab.io.kinds.record import find_channel, read_record
+from ferrylab.io.kinds.record_settings import RecordSettings
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.record import find_channel, read_record
-from ferrylab.io.record_settings import RecordSettings
 from ferrylab.io.table import Table
+from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.record.reduction import Reduction, reduce_record
 from ferrylab.studies.records.rows import rao_table, squat_table
 
 
-def reduce_file(path: str | Path, options: ReadOptions | None = None, name: str | None = None) -> Reduction:
+def reduce_file(
+    path: str | Path | Sheet, options: ReadOptions | None = None, name: str | None = None
+) -> Reduction:
     """Read and reduce one record, as ``options.record`` says. ``name`` stands for the file in messages."""
     options = options or ReadOptions()
     record, notes = read_record(path, options, name)
@@ -31,7 +34,9 @@ def save_plot(reduction: Reduction, path: Path) -> None:
     save_figure(plot_record(reduction), path)
 
 
-def reduce_to_tables(path: str | Path, name: str, options: ReadOptions, folder: Path) -> dict[str, Table]:
+def reduce_to_tables(
+    path: str | Path | Sheet, name: str, options: ReadOptions, folder: Path
+) -> dict[str, Table]:
     """The rows that a record adds, by kind: ``squat`` for calm water, ``rao`` for regular waves.
 
     Its plot and its table of channels go to ``<name>.png`` and ``<name>.csv`` under ``folder``.

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.io.rao import PITCH_UNIT_REMEDY, add_speeds
+from ferrylab.io.kinds.rao import PITCH_UNIT_REMEDY, add_speeds
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.models.transfer.curve import Curve
 from ferrylab.models.transfer.fit import CurveFit, prefers_opposite_phase
 from ferrylab.models.transfer.function import roots_text
 from ferrylab.models.transfer.response import Condition, Response
-from ferrylab.naval.waves import wave_frequency, wave_number
+from ferrylab.naval.motions.waves import wave_frequency, wave_number
 
 METHOD_NAMES = {"genetic": "genetic search", "vector": "vector fitting"}
 

@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ferrylab.formula import Formula, Input, as_expr, column, is_text, total
-from ferrylab.models.conformal import Interval
-from ferrylab.models.domain import Domain, Limit
+from ferrylab.formula.expression import as_expr, column, is_text, total
+from ferrylab.formula.program import Formula, Input
 from ferrylab.models.predictor import Predictor
+from ferrylab.models.selection.conformal import Interval
+from ferrylab.models.selection.domain import Domain, Limit
 from ferrylab.models.transfer.response import Response
-from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
-from ferrylab.naval.waves import encounter_frequency, frequency_of_wavelength
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.motions.waves import encounter_frequency, frequency_of_wavelength
 from ferrylab.studies.seakeeping.curves import Fitted
 
 _FREQUENCY = "encounter_frequency_rad_s"
@@ -151,7 +153,7 @@ def _flag(fitted: Fitted, curves: Sequence[Fitted], is_hull: Any, speed: str | N
 
 def _inputs(example: Fitted, speed: str | None) -> list[Input]:
     condition = example.response.condition
-    unit_speed = np.sqrt(GRAVITY_M_S2 * column("lpp_m"))
+    unit_speed = unit_speed_m_s(column("lpp_m"))
     from_speed = column("speed_m_s") / unit_speed
     wave = frequency_of_wavelength(column("wavelength_over_length") * column("lpp_m"))
     from_wavelength = encounter_frequency(wave, column("froude_length") * unit_speed)

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ferrylab.io.writing import plain, write_csv, write_text
+from ferrylab.files import write_text
+from ferrylab.io.writing import plain, write_csv
 from ferrylab.models.transfer.response import Condition
 from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context

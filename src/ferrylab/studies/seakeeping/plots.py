@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ferrylab.models.transfer.curve import Curve
 from ferrylab.models.transfer.function import TransferFunction
-from ferrylab.naval.comfort import PASSENGER_LIMIT_M_S2
+from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
 from ferrylab.report.plotting import BLACK, BLUE, COLOURS, GREY, MARKERS, literal, new_figure
 
 _LINES = ("-", "--", ":")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ferrylab.io.writing import write_text
+from ferrylab.files import write_text
 from ferrylab.models.transfer.printed import PRINTED, PRINTED_FROUDE_LENGTH, printed_at_length
 from ferrylab.studies.model_files import model_folder
 from ferrylab.studies.result import Block, Listing, ModelRun, Paragraph, Section

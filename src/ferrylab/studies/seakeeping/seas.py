@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from ferrylab.design.comfort import ShipResponses, comfort_of_each, sea_state, ships_of
 from ferrylab.io.writing import write_csv
-from ferrylab.naval.comfort import PASSENGER_LIMIT_M_S2
-from ferrylab.naval.waves import SeaState
+from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
+from ferrylab.naval.motions.waves import SeaState
 from ferrylab.studies.context import Context
 from ferrylab.studies.result import Block, Grid, Paragraph, Section
-from ferrylab.studies.seakeeping.comfort import Ship, comfort_of_each, sea_state, ships_of
 from ferrylab.studies.seakeeping.curves import Fitted
 from ferrylab.studies.seakeeping.output import picture, slug
 from ferrylab.studies.seakeeping.plots import plot_comfort, plot_series
@@ -48,11 +48,13 @@ def sea_section(
     return [Section(title="Passengers", blocks=blocks), simulations], [*limits, *comfort.warnings]
 
 
-def _can_sail(model: Ship) -> bool:
+def _can_sail(model: ShipResponses) -> bool:
     return model.heave is not None and None not in (model.condition.lpp_m, model.condition.speed_m_s)
 
 
-def _simulations(context: Context, ships: Sequence[Ship], seas: Sequence[int | SeaState]) -> list[Block]:
+def _simulations(
+    context: Context, ships: Sequence[ShipResponses], seas: Sequence[int | SeaState]
+) -> list[Block]:
     """The first hull at its middle speed, in the middle sea and in a regular wave."""
     speeds = [ship for ship in ships if ship.condition.hull == ships[0].condition.hull]
     ship = speeds[(len(speeds) - 1) // 2]

@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.comfort import MOST_OUTSIDE_PCT, POSITIONS, ShipResponses, sea_state
 from ferrylab.errors import InputError
 from ferrylab.models.transfer.response import Response
-from ferrylab.naval import seaway
+from ferrylab.naval.motions import seaway
+from ferrylab.naval.motions.waves import SeaState, encounter_frequency
 from ferrylab.naval.record.signals import Channel, Record
-from ferrylab.naval.waves import SeaState, encounter_frequency
-from ferrylab.studies.seakeeping.comfort import MOST_OUTSIDE_PCT, POSITIONS, Ship, sea_state
 
 _UNITS = {"wave": "m", "heave": "m", "pitch": "rad"}
 _SAMPLES_A_PERIOD = 20  # of the shortest wave that matters
@@ -19,7 +19,9 @@ _MOST_SAMPLES = 2_000_000
 _EDGE_PERIODS = 2  # of the longest measured wave, left out at each end of a record
 
 
-def simulate_sea(ship: Ship, sea: int | SeaState, duration_s: float = 1800, seed: int = 0) -> pd.DataFrame:
+def simulate_sea(
+    ship: ShipResponses, sea: int | SeaState, duration_s: float = 1800, seed: int = 0
+) -> pd.DataFrame:
     """The wave at the centre of gravity, the motions and the accelerations in a JONSWAP sea."""
     spectrum = sea_state(sea)[1]
     peak = encounter_frequency(2 * np.pi / spectrum.peak_period_s, ship.speed_m_s)
@@ -33,14 +35,14 @@ def simulate_sea(ship: Ship, sea: int | SeaState, duration_s: float = 1800, seed
     return _motions(ship, wave, step_s)
 
 
-def simulate_regular(ship: Ship, height_m: float, period_s: float, cycles: int = 10) -> pd.DataFrame:
+def simulate_regular(ship: ShipResponses, height_m: float, period_s: float, cycles: int = 10) -> pd.DataFrame:
     """The same in a regular wave: ``height_m`` from crest to trough, ``period_s`` at a fixed point."""
     samples = 5 * _SAMPLES_A_PERIOD
     step_s = 2 * np.pi / encounter_frequency(2 * np.pi / period_s, ship.speed_m_s) / samples
     return _motions(ship, height_m / 2 * np.cos(2 * np.pi * np.arange(cycles * samples) / samples), step_s)
 
 
-def _motions(ship: Ship, wave_m: np.ndarray, step_s: float) -> pd.DataFrame:
+def _motions(ship: ShipResponses, wave_m: np.ndarray, step_s: float) -> pd.DataFrame:
     respond = partial(seaway.respond, wave_m=wave_m, step_s=step_s, repeats=True)
     series = {"time_s": step_s * np.arange(len(wave_m)), "wave_m": wave_m}
     series |= {
@@ -53,7 +55,7 @@ def _motions(ship: Ship, wave_m: np.ndarray, step_s: float) -> pd.DataFrame:
     return pd.DataFrame(series)
 
 
-def _acceleration(ship: Ship, x_m: float, frequency_rad_s: np.ndarray) -> np.ndarray:
+def _acceleration(ship: ShipResponses, x_m: float, frequency_rad_s: np.ndarray) -> np.ndarray:
     return -(frequency_rad_s**2) * ship.displacement(x_m, frequency_rad_s)
 
 
@@ -67,7 +69,7 @@ class RecordComparison:
 
 
 def compare_with_record(
-    ship: Ship,
+    ship: ShipResponses,
     record: Record,
     window_s: tuple[float, float] | None = None,
     gauge: str | None = None,
@@ -113,7 +115,7 @@ def _gauge(record: Record, name: str | None) -> tuple[Channel, list[str]]:
     return _checked(record, gauges[0], "m"), [choice] * (len(gauges) > 1)
 
 
-def _motion_channels(ship: Ship, record: Record) -> list[tuple[Response, Channel]]:
+def _motion_channels(ship: ShipResponses, record: Record) -> list[tuple[Response, Channel]]:
     pairs = [
         (r, _checked(record, channel, _UNITS[r.motion]))
         for r in ship.responses
@@ -142,7 +144,7 @@ def _checked(record: Record, channel: Channel, unit: str) -> Channel:
 
 
 def _window(
-    ship: Ship, record: Record, time_s: np.ndarray, window_s: tuple[float, float] | None
+    ship: ShipResponses, record: Record, time_s: np.ndarray, window_s: tuple[float, float] | None
 ) -> np.ndarray:
     """By default all but the ends, where the motion depends on waves that were not recorded."""
     edge = min(_EDGE_PERIODS * 2 * np.pi / ship.band_rad_s[0], np.ptp(time_s) / 4)
@@ -175,7 +177,7 @@ def _agreement(channel: Channel, measured: np.ndarray, predicted: np.ndarray) ->
 
 
 def _record_warnings(
-    ship: Ship, record: Record, table: pd.DataFrame, series: dict[str, np.ndarray]
+    ship: ShipResponses, record: Record, table: pd.DataFrame, series: dict[str, np.ndarray]
 ) -> list[str]:
     time_s, wave = series["time_s"], series["wave_m"]
     met = seaway.EncounteredSea(

@@ -14,8 +14,9 @@ from ferrylab.io.writing import plain, records
 from ferrylab.models.transfer.fit import Fitting, Method, fit_curve, usable_orders
 from ferrylab.models.transfer.genetic import Search
 from ferrylab.models.transfer.response import save_responses
-from ferrylab.naval.waves import SEA_STATES, SeaState
+from ferrylab.naval.motions.waves import SEA_STATES, SeaState
 from ferrylab.studies.context import Context, StudySettings
+from ferrylab.studies.file_names import FUNCTIONS_FILE
 from ferrylab.studies.jobs import Job
 from ferrylab.studies.model_files import MODEL_FILE, model_folder
 from ferrylab.studies.result import Candidate, Grid, ModelRun, Section, StudyResult
@@ -25,7 +26,6 @@ from ferrylab.studies.seakeeping.printed import printed_references
 from ferrylab.studies.seakeeping.seas import sea_section
 
 TITLE = "Heave and pitch in head seas"
-FUNCTIONS_FILE = "transfer_functions.json"
 
 _STANDING = "standing champion"
 _SeaNumber = Annotated[int, Field(ge=min(SEA_STATES), le=max(SEA_STATES))]

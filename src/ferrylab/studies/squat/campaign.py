@@ -5,11 +5,11 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.squat import completed, passage_of
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.naval.constants import GRAVITY_M_S2
-from ferrylab.naval.squat import icorels, romisch
-from ferrylab.naval.squat_limits import METHODS
-from ferrylab.studies.squat.cases import completed, passage_of
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.shallow_water.limits import METHODS
+from ferrylab.naval.shallow_water.squat import icorels, romisch
 
 _NAME = "synthetic campaign"
 _RUNS = 82
@@ -33,7 +33,7 @@ def synthetic_campaign(seed: int = 0) -> Table:
         columns=["hull", "block_coefficient", "lpp_m", "beam_m", "draught_m", "water_depth_m"],
     )
     touching = METHODS["icorels"].speed_limit_m_s(passage_of(completed(series)), 0.0)
-    fastest = np.minimum(touching, _HIGHEST_FROUDE * np.sqrt(GRAVITY_M_S2 * series.water_depth_m.to_numpy()))
+    fastest = np.minimum(touching, _HIGHEST_FROUDE * unit_speed_m_s(series.water_depth_m.to_numpy()))
     reach = np.cumsum(fastest - _SLOWEST_M_S)
     counts = np.diff(np.round(_RUNS * reach / reach[-1]), prepend=0).astype(int)
     runs = series.loc[series.index.repeat(counts)].reset_index(drop=True)

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ferrylab.formula import Formula, Input, column
-from ferrylab.models.comparison import Problem
-from ferrylab.models.domain import Domain, Limit
+from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA
+from ferrylab.formula.expression import column
+from ferrylab.formula.program import Formula, Input
 from ferrylab.models.recipe import Recipe
-from ferrylab.naval import squat, squat_printed
+from ferrylab.models.selection.comparison import Problem
+from ferrylab.models.selection.domain import Domain, Limit
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.squat_limits import METHODS
+from ferrylab.naval.shallow_water import printed, squat
+from ferrylab.naval.shallow_water.limits import METHODS
 from ferrylab.studies.families import make_estimator, standard_recipes
-from ferrylab.studies.power.particulars import LPP_ASSUMPTION, LPP_OVER_LOA
 
 PASSAGE = squat.Passage(*(column(field.name) for field in fields(squat.Passage)))
 _PAPER_FEATURES = {
@@ -177,10 +178,10 @@ def learned_recipes(
 
 def fixed_recipes(per: Any = None) -> list[Recipe]:
     """The empirical formulas and the paper's printed models: in metres, or divided by ``per``."""
-    printed = {
-        "ANFIS": squat_printed.anfis,
-        "GMDH": squat_printed.gmdh,
-        "regression": squat_printed.regression,
+    printed_models = {
+        "ANFIS": printed.anfis,
+        "GMDH": printed.gmdh,
+        "regression": printed.regression,
     }
     paper_inputs = [expr.named(name) for name, expr in _PAPER_FEATURES.items()]
     recipes = [
@@ -191,8 +192,8 @@ def fixed_recipes(per: Any = None) -> list[Recipe]:
             f"printed {name}",
             scale=model(*paper_inputs) * PASSAGE.water_depth_m,
             role="reference",
-            note=squat_printed.WARNING,
+            note=printed.WARNING,
         )
-        for name, model in printed.items()
+        for name, model in printed_models.items()
     ]
     return recipes if per is None else [replace(recipe, scale=recipe.scale / per) for recipe in recipes]

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.io.writing import records, write_csv
-from ferrylab.models.comparison import Comparison
 from ferrylab.models.recipe import Recipe
+from ferrylab.models.selection.comparison import Comparison
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.regression import compare_and_describe

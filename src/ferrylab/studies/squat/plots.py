@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ferrylab.models.comparison import Comparison
-from ferrylab.naval.squat_limits import METHODS
+from ferrylab.design.squat import completed, passage_of
+from ferrylab.models.selection.comparison import Comparison
+from ferrylab.naval.shallow_water.limits import METHODS
 from ferrylab.report.plotting import BLACK, COLOURS, literal, new_figure
-from ferrylab.studies.squat.cases import completed, passage_of
 
 _MOST_PANELS = 6
 _DASHES = ("--", "-.", ":")

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.squat import completed, passage_of, why_impossible
 from ferrylab.errors import InputError
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.squat import critical_speed
-from ferrylab.studies.squat.cases import completed, passage_of, why_impossible
+from ferrylab.naval.shallow_water.squat import critical_speed
 
 SINKAGE = "sinkage_m"
 _MEASURED = [SINKAGE, "sinkage_fore_m", "sinkage_aft_m"]

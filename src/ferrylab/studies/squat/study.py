@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import pandas as pd
 from pydantic import Field
 
+from ferrylab.design.particulars import LPP_ASSUMPTION
+from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
 from ferrylab.io.table import SOURCE_FILE, Table
 from ferrylab.io.writing import write_csv
-from ferrylab.models.comparison import Comparison
-from ferrylab.naval.squat_limits import METHODS
+from ferrylab.models.selection.comparison import Comparison
+from ferrylab.naval.shallow_water.limits import METHODS
 from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context, StudySettings
-from ferrylab.studies.power.particulars import LPP_ASSUMPTION
 from ferrylab.studies.regression import compare_and_describe
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section, StudyResult
 from ferrylab.studies.squat.campaign import synthetic_campaign
-from ferrylab.studies.squat.cases import completed, passage_of
 from ferrylab.studies.squat.models import (
     fixed_recipes,
     is_scale_free,

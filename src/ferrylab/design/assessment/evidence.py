@@ -1,0 +1,25 @@
+"""What an assessment draws on beyond the ship itself."""
+
+from pathlib import Path
+from typing import Protocol
+
+import pandas as pd
+
+from ferrylab.io.options import ReadOptions
+from ferrylab.models.predictor import Predictor
+
+
+class Evidence(Protocol):
+    """``workspace.sources.Sources`` gives a workspace's."""
+
+    @property
+    def power_model(self) -> Predictor: ...
+    @property
+    def fleet(self) -> pd.DataFrame: ...
+    @property
+    def transfer_functions(self) -> Path: ...
+    @property
+    def tank_offsets(self) -> pd.DataFrame | None: ...
+    @property
+    def tank_runs(self) -> pd.DataFrame: ...
+    def offsets_file(self, name: str) -> tuple[Path, ReadOptions]: ...

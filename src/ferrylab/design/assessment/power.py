@@ -1,0 +1,110 @@
+"""Power, EEXI and the nearest real ships, for many concepts at once."""
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.design.particulars import length_m, numbers, power_law
+from ferrylab.design.rules.eexi import screen_fleet
+from ferrylab.models.predictor import Predictor
+
+# Speeds of the curve, in per cent of the design speed.
+_SPEEDS_PCT = np.arange(70, 161)
+_NEAREST = 5
+_FEWEST_TONNAGES = 8
+_SHOWN = ["name", "year_built", "lpp_m", "beam_m", "draught_m", "dwt_t", "speed_kn", "main_power_kw"]
+
+
+def estimate_tonnage(concepts: pd.DataFrame, fleet: pd.DataFrame) -> tuple[np.ndarray, float]:
+    """Gross tonnage as a power law of length and beam, and the law's mean miss in per cent.
+
+    It is fitted to the fleet's convention tonnages. NaN if there are too few of those.
+    """
+    known = fleet[fleet["gt"].notna() & (fleet["gt_kind"].isna() | (fleet["gt_kind"] == "GT"))]
+    if len(known) < _FEWEST_TONNAGES:
+        return np.full(len(concepts), np.nan), np.nan
+    miss = np.abs(power_law(known, "gt", known) / numbers(known, "gt") - 1).mean()
+    return power_law(known, "gt", concepts), 100 * float(miss)
+
+
+def eexi_across(concepts: pd.DataFrame, power: pd.DataFrame) -> pd.DataFrame:
+    """The screen at the predicted power, and the margin at each end of its interval and at a stated power."""
+
+    def at(power_kw: np.ndarray | pd.Series) -> pd.DataFrame:
+        return screen_fleet(concepts.assign(main_power_kw=power_kw))
+
+    others = {"lower": power["lower"], "upper": power["upper"], "stated": numbers(concepts, "main_power_kw")}
+    margins = {f"eexi_margin_at_{name}_pct": at(value)["eexi_margin_pct"] for name, value in others.items()}
+    return at(power["prediction"]).assign(**margins)
+
+
+def speed_power_curves(concepts: pd.DataFrame, predictor: Predictor) -> pd.DataFrame:
+    """Each concept designed for 70 to 160 % of its speed, under the concept's index label.
+
+    ``power_kw`` is what a ferry built for that speed installs. ``cube_law_kw`` is the concept's own hull
+    driven at that speed, by the propeller law through the design point.
+    """
+    cases = concepts.loc[concepts.index.repeat(len(_SPEEDS_PCT))].reset_index(drop=True)
+    speed_pct = np.tile(_SPEEDS_PCT, len(concepts))
+    for name in ("speed_kn", "v_ref_kn", "v_ref_limited_kn"):
+        cases[name] = numbers(cases, name) * (speed_pct / 100)
+    power = predictor.predict(cases)
+    screen = screen_fleet(cases.assign(main_power_kw=power["prediction"]))
+    design_kw = power.loc[speed_pct == 100, "prediction"].to_numpy().repeat(len(_SPEEDS_PCT))
+    curves = {
+        "speed_pct": speed_pct,
+        "speed_kn": cases["speed_kn"],
+        "power_kw": power["prediction"],
+        "power_lower_kw": power["lower"],
+        "power_upper_kw": power["upper"],
+        "cube_law_kw": design_kw * (speed_pct / 100) ** 3,
+        "eexi_margin_pct": screen["eexi_margin_pct"],
+        "in_domain": power["in_domain"],
+    }
+    return pd.DataFrame(curves).set_axis(concepts.index.repeat(len(_SPEEDS_PCT)))
+
+
+def highest_complying_speeds(curves: pd.DataFrame, screen: pd.DataFrame) -> pd.DataFrame:
+    """A concept that fails must slow down under a power limit. One that complies could be built faster:
+    its curve is followed up from the design speed until EEXI fails or the model's domain ends."""
+    faster = curves[curves["speed_pct"] >= 100]
+    shape = len(screen), int((_SPEEDS_PCT >= 100).sum())
+    speed, margin, inside = (
+        faster[name].to_numpy().reshape(shape) for name in ("speed_kn", "eexi_margin_pct", "in_domain")
+    )
+    stop = np.cumprod(inside & (margin >= 0), axis=1).sum(axis=1)
+    rows, beyond = np.arange(len(screen)), stop.clip(max=shape[1] - 1)
+    cause = np.select(
+        [stop == shape[1], ~inside[rows, beyond]],
+        ["the end of the curve", "the power model's domain"],
+        "EEXI",
+    )
+    complies, limited = screen["eexi_status"] == "complies", screen["speed_at_limit_kn"]
+    return pd.DataFrame(
+        {
+            "highest_complying_speed_kn": limited.mask(complies, speed[rows, (stop - 1).clip(0)]),
+            "highest_speed_set_by": np.select([complies, limited.notna()], [cause, "a power limit"], ""),
+        }
+    )
+
+
+def nearest_ships(concepts: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
+    """The five ships nearest each concept, under its index label.
+
+    ``distance`` is the RMS difference in the five inputs' logarithms, each over its spread in the fleet.
+    """
+    known, wanted = _logarithms(fleet), _logarithms(concepts)
+    spread = np.maximum(known.std(axis=0), 0.01)
+    labels, chosen, distances = [], [], []
+    for label, point in zip(concepts.index, wanted, strict=True):
+        distance = np.sqrt((((known - point) / spread) ** 2).mean(axis=1))
+        order = [row for row in np.argsort(distance, kind="stable")[:_NEAREST] if np.isfinite(distance[row])]
+        labels += [label] * len(order)
+        chosen += order
+        distances += distance[order].tolist()
+    ships = fleet.assign(lpp_m=length_m(fleet))[_SHOWN].iloc[chosen]
+    return ships.assign(distance=distances).set_axis(labels)
+
+
+def _logarithms(ships: pd.DataFrame) -> np.ndarray:
+    others = [numbers(ships, name) for name in ("beam_m", "draught_m", "dwt_t", "speed_kn")]
+    return np.log(np.column_stack([length_m(ships), *others]))

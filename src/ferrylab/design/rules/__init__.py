@@ -1,0 +1,1 @@
+"""Ships against the efficiency rules, row for row."""

@@ -1,0 +1,150 @@
+"""A table of cases through the empirical formulas: what ``ferrylab squat`` and ``assess`` answer."""
+
+from dataclasses import fields, replace
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, numbers
+from ferrylab.errors import InputError
+from ferrylab.io.remarks import join_remarks, problem_in_words
+from ferrylab.io.table import SOURCE_ROW, Table
+from ferrylab.io.tables.checks import describe, has_problem, problems_at, set_aside, split_good_rows
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.shallow_water.limits import METHODS, Method
+from ferrylab.naval.shallow_water.squat import Passage, romisch_bow, romisch_stern
+
+_DEFAULT_CLEARANCE = 0.05  # of the draught
+_PASSAGE_COLUMNS = [field.name for field in fields(Passage)]
+
+
+def squat_by_formula(cases: pd.DataFrame, clearance_m: float | None = None) -> pd.DataFrame:
+    """A row for each case and method, under the case's index label.
+
+    ``cases`` has the ``squat`` kind's columns. The clearance to keep is the row's ``required_clearance_m``,
+    else ``clearance_m``, else 5 % of the draught. Where there is no answer, ``note`` says why.
+    """
+    filled = completed(cases).reset_index(drop=True)
+    required = pd.Series(numbers(cases, "required_clearance_m"))
+    required = required.fillna(_DEFAULT_CLEARANCE * filled.draught_m if clearance_m is None else clearance_m)
+    obstacles = why_impossible(filled)
+    passage = passage_of(filled.mask(obstacles != "", np.nan))
+    answers = pd.concat(_answers(name, passage, required.to_numpy(), obstacles) for name in METHODS)
+    answers = answers.sort_index(kind="stable")
+    return answers.set_axis(cases.index[answers.index])
+
+
+def squat_of_table(table: Table, clearance_m: float | None = None) -> tuple[pd.DataFrame, Table]:
+    """``squat_by_formula`` for every row of a file, with its name and assumptions; and the checked table.
+
+    A row that fails the checks keeps its place, with the problem as its ``note``.
+    """
+    frame, checked = table.frame, split_good_rows(table)
+    obstacles = why_impossible(completed(frame))[~has_problem(frame, checked.problems)]
+    for obstacle, rows in obstacles[obstacles != ""].groupby(obstacles).groups.items():
+        found = problems_at(frame, rows, SOURCE_ROW, obstacle)
+        checked = set_aside(checked, (replace(problem, column="", value="") for problem in found))
+    if checked.frame.empty:
+        raise InputError(f"No case can be answered. {describe(checked.problems[0])}.")
+    answers = squat_by_formula(frame[~has_problem(frame, checked.problems)].reindex(frame.index), clearance_m)
+    identity = frame[[name for name in ("name", "hull", "test", SOURCE_ROW) if name in frame]]
+    answers = (
+        identity.join(answers).assign(assumptions=_assumptions(frame, clearance_m)).reset_index(drop=True)
+    )
+    problems = {problem.row: problem_in_words(problem) for problem in reversed(checked.problems)}
+    return answers.assign(note=answers[SOURCE_ROW].map(problems).fillna(answers.note).astype("str")), checked
+
+
+def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
+    empty = cases.reindex(columns=["lpp_m", "loa_m", "channel_width_m", "required_clearance_m"]).isna()
+    remarks = {
+        LPP_ASSUMPTION: empty.lpp_m & ~empty.loa_m,
+        "open water": empty.channel_width_m,
+        f"a clearance of {100 * _DEFAULT_CLEARANCE:g} % of the draught for the speed limit": (
+            empty.required_clearance_m & (clearance_m is None)
+        ),
+    }
+    return pd.Series(
+        join_remarks({text: rows.to_numpy() for text, rows in remarks.items()}), cases.index, "str"
+    )
+
+
+def completed(cases: pd.DataFrame) -> pd.DataFrame:
+    """The columns of a ``Passage``, from either speed column, with Lpp from LOA where it is missing."""
+    given = cases.reindex(columns=[*_PASSAGE_COLUMNS, "speed_kn", "loa_m"]).astype(float)
+    defaults = {
+        "lpp_m": LPP_OVER_LOA * given.loa_m,
+        "speed_m_s": KNOT_M_S * given.speed_kn,
+        "channel_width_m": np.inf,
+        "bank_slope": 0.0,
+    }
+    return given[_PASSAGE_COLUMNS].fillna(defaults)
+
+
+def passage_of(filled: pd.DataFrame) -> Passage:
+    return Passage(**{name: filled[name].to_numpy() for name in _PASSAGE_COLUMNS})
+
+
+def why_impossible(filled: pd.DataFrame) -> pd.Series:
+    """For each completed case, what rules it out, or an empty text."""
+    keel_width = filled.channel_width_m + 2 * filled.bank_slope * (filled.water_depth_m - filled.draught_m)
+    reasons = pd.Series("", index=filled.index, dtype=object)
+    reasons[keel_width <= filled.beam_m] = "the canal is no wider than the ship"
+    reasons[filled.water_depth_m <= filled.draught_m] = "aground at rest: the depth is not above the draught"
+    for name in reversed(_PASSAGE_COLUMNS):
+        reasons[filled[name].isna()] = f"{name} is missing"
+    return reasons
+
+
+def _answers(name: str, passage: Passage, required: np.ndarray, obstacles: pd.Series) -> pd.DataFrame:
+    method = METHODS[name]
+    squat, critical = method.squat_m(passage), method.critical_speed(passage)
+    clearance = passage.water_depth_m - passage.draught_m - squat
+    breaches = method.breaches(passage)
+    notes = map(_note, clearance, critical, breaches)
+    return pd.DataFrame(
+        {
+            "method": name,
+            "squat_m": squat,
+            "clearance_m": clearance,
+            "in_range": np.isfinite(squat) & np.array([not found for found in breaches], dtype=bool),
+            **_at_each_end(name, passage, squat),
+            "depth_froude": passage.depth_froude,
+            "critical_speed_kn": critical / KNOT_M_S,
+            "required_clearance_m": required,
+            **_speed_limit(method, passage, required),
+            "note": [obstacle or note for obstacle, note in zip(obstacles, notes, strict=True)],
+        }
+    )
+
+
+def _note(clearance: float, critical: float, breaches: list[str]) -> str:
+    if np.isnan(clearance):
+        return f"at or past the critical speed of {critical / KNOT_M_S:.3g} kn: the formula does not hold"
+    return "; ".join(["touches the bottom"] * bool(clearance <= 0) + breaches)
+
+
+def _at_each_end(name: str, passage: Passage, squat: np.ndarray) -> dict[str, np.ndarray]:
+    """Squat at the bow and the stern, as far as the formula tells."""
+    bow, stern = squat, np.full_like(squat, np.nan)
+    if name == "barrass":
+        bow = np.where(passage.block_coefficient >= 0.7, squat, np.nan)
+        stern = np.where(passage.block_coefficient <= 0.7, squat, np.nan)
+    elif name == "romisch":
+        bow, stern = (np.where(np.isnan(squat), np.nan, end(passage)) for end in (romisch_bow, romisch_stern))
+    return {"squat_bow_m": bow, "squat_stern_m": stern}
+
+
+def _speed_limit(method: Method, passage: Passage, required: np.ndarray) -> dict[str, np.ndarray]:
+    limit = method.speed_limit_m_s(passage, required)
+    by_critical = np.isclose(limit, method.critical_speed(passage), rtol=1e-9)
+    inside = np.array([not found for found in method.breaches(replace(passage, speed_m_s=limit))], dtype=bool)
+    return {
+        "speed_limit_kn": limit / KNOT_M_S,
+        "speed_limit_in_range": inside & np.isfinite(limit) & ~by_critical,
+        "speed_limited_by": np.select(
+            [np.isnan(passage.draught_m), np.isnan(limit), by_critical],
+            ["", "too little clearance at rest", "critical speed"],
+            "clearance",
+        ),
+    }

@@ -1,0 +1,9 @@
+from .export import export_formula as export_formula
+from .export import formula_text as formula_text
+from .expression import Expr as Expr
+from .expression import as_expr as as_expr
+from .expression import column as column
+from .expression import is_text as is_text
+from .expression import total as total
+from .program import Formula as Formula
+from .program import Input as Input

@@ -1,0 +1,10 @@
+from .kinds.concepts import read_concepts as read_concepts
+from .kinds.record import read_record as read_record
+from .options import ReadOptions as ReadOptions
+from .reader import detect_kind as detect_kind
+from .reader import read_own_table as read_own_table
+from .reader import read_table as read_table
+from .table import Problem as Problem
+from .table import Table as Table
+from .tables.checks import split_good_rows as split_good_rows
+from .tables.merging import merge_tables as merge_tables

@@ -1,0 +1,123 @@
+"""Ferry concepts, from a fleet table or a short YAML file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from ferrylab.errors import InputError
+from ferrylab.io import limits
+from ferrylab.io.catalogue import fleet, squat
+from ferrylab.io.catalogue.column import Column, Kind
+from ferrylab.io.formats.cells import Body, Row
+from ferrylab.io.formats.decoding import choose_encoding, text_blocks
+from ferrylab.io.options import ReadOptions
+from ferrylab.io.table import Table
+from ferrylab.io.tables.checks import find_problems, set_aside
+from ferrylab.io.tables.conversion import sheet_to_table
+from ferrylab.io.tables.layout import Layout
+from ferrylab.io.tables.loading import Page
+from ferrylab.io.tables.matching import candidates
+from ferrylab.io.tables.sheet import Sheet, read_sheet
+
+_WATERWAY = ("channel_width_m", "bank_slope", "required_clearance_m")
+_MOST_YAML_BYTES = 1_000_000
+
+CONCEPT = Kind(
+    "concept",
+    "Ferry concepts, one a row",
+    (
+        *fleet.KIND.columns,
+        # In a fleet table a bare "depth" is the hull's, so it is no alias here.
+        Column("water_depth_m", "m", "Water depth", low=0.5, high=11000),
+        *(column for column in squat.KIND.columns if column.name in _WATERWAY),
+        Column("shallow_speed_kn", "kn", "Speed in that depth", low=0, high=70),
+        Column("offsets", "", "File of offsets, to be stretched to the concept", text=True),
+        Column("offsets_draught_m", "m", "Waterline of the offsets, at their own size", low=0.001, high=30),
+        Column("demihull_beam_m", "m", "Beam of one hull of a catamaran", low=0.5, high=30),
+        Column("form_factor", "", "k in (1 + k) C_F", low=0, high=0.99),
+        Column("tank_model", "", "A hull in the workspace's tank data", text=True),
+    ),
+    required=(("lpp_m", "loa_m"), ("beam_m",), ("draught_m",), ("dwt_t",), ("speed_kn",)),
+    orders=fleet.KIND.orders,
+)
+
+
+def read_concepts(path: str | Path, options: ReadOptions | None = None) -> Table:
+    """Every concept, under the columns of ``CONCEPT``. Those that break a rule stay, and have a problem."""
+    path, options = Path(path), options or ReadOptions()
+    if path.suffix.lower() in (".yaml", ".yml"):
+        table = _read_yaml(path, options)
+    else:
+        table = sheet_to_table(read_sheet(path, options), CONCEPT, options)
+    return replace(table, problems=set_aside(table, find_problems(table, CONCEPT)).problems)
+
+
+def _read_yaml(path: Path, options: ReadOptions) -> Table:
+    """Each concept goes through the table reader as a row, so spellings and units work as they do there."""
+    options = options.model_copy(update={"decimal": options.decimal or "."})
+    limits.check_bytes(path.name, "its size", path.stat().st_size, _MOST_YAML_BYTES, "Use a fleet table.")
+    encoding, notes = choose_encoding(path, path.name, options.encoding)
+    text = "".join(text_blocks(path, path.name, encoding)).replace("\u00a0", " ")
+    tables, line = [], 0
+    for node in _concept_nodes(path.name, text):
+        line = max(line + 1, node.start_mark.line + 1)
+        tables.append(_as_table(path.name, line, dict(_entries(path.name, node)), options))
+    frame = pd.concat([table.frame for table in tables], ignore_index=True)
+    problems = [problem for table in tables for problem in table.problems]
+    notes += list(dict.fromkeys(note for table in tables for note in table.notes))
+    return Table(CONCEPT.name, frame, problems, notes, tables[0].origins)
+
+
+def _concept_nodes(file: str, text: str) -> list[yaml.MappingNode]:
+    """One concept, a list of them, or a list under ``concepts``, in each document of the file."""
+    try:
+        documents = list(yaml.compose_all(text, yaml.SafeLoader))
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
+        problem = getattr(error, "problem", "it is not plain text, or is nested too deeply")
+        raise InputError(f"{file}{place}: not valid YAML: {problem}.") from None
+    nodes: list[Any] = []
+    for node in documents:
+        if isinstance(node, yaml.MappingNode) and [key.value for key, _ in node.value] == ["concepts"]:
+            node = node.value[0][1]
+        nodes += node.value if isinstance(node, yaml.SequenceNode) else [node]
+    if not nodes or not all(isinstance(node, yaml.MappingNode) and node.value for node in nodes):
+        raise InputError(
+            f"{file}: it needs lines such as `lpp_m: 170`, or a list of such concepts under `concepts:`."
+        )
+    return nodes
+
+
+def _entries(file: str, node: yaml.MappingNode) -> Iterator[tuple[str, str]]:
+    seen = set()
+    for key, value in node.value:
+        place = f"{file}, line {key.start_mark.line + 1}"
+        if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
+            raise InputError(f"{place}: each key of a concept takes one value, as in `lpp_m: 170`.")
+        if key.value in seen:
+            raise InputError(f"{place}: {key.value} is given twice. Start each concept with a dash.")
+        seen.add(key.value)
+        yield key.value, "" if value.tag.endswith(":null") else value.value
+
+
+def _as_table(file: str, line: int, entries: dict[str, str], options: ReadOptions) -> Table:
+    body = Body(len(entries))
+    body.add_rows([Row(line, list(entries.values()))])
+    sheet = Sheet(Page(file, Layout(list(entries), len(entries), []), body), options)
+    known = {match.header for rivals in candidates(sheet, CONCEPT, options).values() for match in rivals}
+    for key in sheet.headers:
+        if key not in known:
+            near = get_close_matches(key, [column.name for column in CONCEPT.columns], 1, 0.5)
+            remedy = f"Did you mean {near[0]}?" if near else "Remove it, or make it a comment."
+            raise InputError(f"{file}, the concept at line {line}: there is no key {key!r}. {remedy}")
+    table = sheet_to_table(sheet, CONCEPT, options, require=False)
+    for names in CONCEPT.required:
+        if not any(name in table.frame for name in names):
+            raise InputError(f"{file}, the concept at line {line}: add {' or '.join(names)}.")
+    return table

@@ -1,0 +1,12 @@
+from .anfis.regressor import ANFISRegressor as ANFISRegressor
+from .base import load_model as load_model
+from .baselines import BoostingBaseline as BoostingBaseline
+from .baselines import GaussianProcessBaseline as GaussianProcessBaseline
+from .gmdh.regressor import GMDHRegressor as GMDHRegressor
+from .lm_network.regressor import LMNetworkRegressor as LMNetworkRegressor
+from .predictor import Predictor as Predictor
+from .rbf.flexible import FlexibleRBFRegressor as FlexibleRBFRegressor
+from .rbf.regressor import RBFRegressor as RBFRegressor
+from .stepwise.regressor import StepwiseRegressor as StepwiseRegressor
+from .transfer.fit import fit_curve as fit_curve
+from .transfer.response import load_responses as load_responses

@@ -1,0 +1,1 @@
+"""The adaptive-network-based fuzzy inference system. ``regressor`` is the entry."""

@@ -1,0 +1,1 @@
+"""Feed-forward networks trained by Levenberg-Marquardt. ``regressor`` is the entry."""

@@ -1,0 +1,1 @@
+"""General optimisers that the families and the hull search share."""

@@ -1,0 +1,1 @@
+"""Radial basis networks: ``regressor`` has a fixed size, and ``flexible`` grows and prunes."""

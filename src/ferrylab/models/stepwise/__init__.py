@@ -1,0 +1,1 @@
+"""Stepwise polynomial regression. ``regressor`` is the entry."""

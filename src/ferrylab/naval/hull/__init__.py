@@ -1,0 +1,1 @@
+"""Hull geometry. ``body`` is the entry."""

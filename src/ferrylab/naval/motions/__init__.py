@@ -1,0 +1,1 @@
+"""Waves, the motions that they cause, and what passengers feel."""

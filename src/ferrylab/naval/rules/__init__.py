@@ -1,0 +1,1 @@
+"""The IMO's efficiency indices."""

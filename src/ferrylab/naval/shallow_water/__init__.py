@@ -1,0 +1,1 @@
+"""Squat and speed limits in shallow water and canals."""

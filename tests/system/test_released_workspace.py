@@ -1,0 +1,66 @@
+"""A workspace that the release made and ran, opened by the present code."""
+
+import json
+
+import pandas as pd
+import pytest
+from release import call_release, released_workspace
+from stack import call, predict_through_mlflow, runs
+
+from ferrylab.workspace.champions import decisions
+from ferrylab.workspace.data_pointer import folder_md5, pointed_version
+from ferrylab.workspace.layout import Workspace
+
+FERRY = {"lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "speed_kn": 22}
+PREDICT = ("ferrylab", "predict", "power", "../ferry.csv", "--format", "json")
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    root = released_workspace(tmp_path_factory.mktemp("released"))
+    pd.DataFrame([FERRY, {**FERRY, "lpp_m": 60}]).to_csv(root.parent / "ferry.csv", index=False)
+    return root
+
+
+@pytest.fixture(scope="module")
+def released_answers(root):
+    return json.loads(call_release(root, *PREDICT).stdout)
+
+
+def test_it_predicts_the_same_numbers(root, released_answers):
+    for now, released in zip(json.loads(call(root, *PREDICT).stdout), released_answers, strict=True):
+        assert {name: now[name] for name in released} == released
+
+
+def test_its_champion_loads_from_mlflow(root, released_answers, tmp_path):
+    served = predict_through_mlflow(root, "power", FERRY, tmp_path)
+    assert served == pytest.approx(released_answers[0]["prediction"], rel=1e-12)
+
+
+def test_it_assesses_and_exports_before_any_new_run(root, released_answers, cli, monkeypatch, tmp_path):
+    monkeypatch.chdir(root)
+    assessed = cli("assess", "../ferry.csv", "--format", "json").rows
+    assert assessed[0]["power_kw"] == pytest.approx(released_answers[0]["prediction"], rel=1e-12)
+    assert cli("export", "own", "--to", "python", "--model", "linear", "--out", tmp_path / "a.py").code == 0
+
+
+def test_a_clone_gets_the_sample_of_its_own_day(root, tmp_path):
+    call(tmp_path, "git", "clone", "-q", "--branch", "sample", root, "clone")
+    clone = Workspace(tmp_path / "clone")
+    named = pointed_version(clone)
+    call(clone.root, "dvc", "repro", "snapshot")
+    assert folder_md5(clone.data) == pointed_version(clone) == named
+    assert len(pd.read_csv(clone.data / "ferries.csv")) == 333
+
+
+def test_it_runs_again_and_keeps_its_history(root, released_answers):
+    history = {study: decisions(Workspace(root), study) for study in ("power", "own")}
+    logged = {run.info.run_id for run in runs(root, "own")}
+    call(root, "dvc", "repro")
+    for study, earlier in history.items():
+        assert decisions(Workspace(root), study)[: len(earlier)] == earlier
+    assert logged < {run.info.run_id for run in runs(root, "own")}
+    # The logged recipe names its estimator by the old path, and is still known as one of today's.
+    assert not pd.read_csv(root / "reports/own/leaderboard.csv")["model"].str.contains("standing").any()
+    answer = json.loads(call(root, *PREDICT).stdout)[0]
+    assert released_answers[0]["lower"] < answer["prediction"] < released_answers[0]["upper"]
