@@ -3,7 +3,9 @@
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -14,6 +16,30 @@ class ServiceError(RuntimeError):
     """A server, a lock or the disk stands in the way. The message says what to do."""
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
+def warn(message: str) -> None:
+    """Say something that could change a decision. A command prints it last, after its result and notes."""
+    if (held := _held.get()) is None:
+        show_warning(message)
+    else:
+        held.append(message)
+
+
+@contextmanager
+def _warnings_last() -> Iterator[None]:
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield
+        sys.stdout.flush()
+    finally:
+        _held.reset(token)
+        for message in dict.fromkeys(held):
+            show_warning(message)
+
+
 def show_warning(message: object, *_: object, **__: object) -> None:
     """In place of ``warnings.showwarning``: the message without the source line that raised it."""
     print(f"warning: {message}", file=sys.stderr)
@@ -22,7 +48,7 @@ def show_warning(message: object, *_: object, **__: object) -> None:
 def run_reporting_errors(command: Callable[[], int | None]) -> int:
     """Run a command and return its exit code: 0 for an answer, 2 for bad input, 1 for other failures."""
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _warnings_last():
             warnings.showwarning = show_warning
             return command() or 0
     except BrokenPipeError:

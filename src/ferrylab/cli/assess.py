@@ -18,7 +18,7 @@ from ferrylab.design.assessment.concepts import (
     summary_table,
 )
 from ferrylab.design.assessment.words import findings, short_tables
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.files import write_text
 from ferrylab.io.kinds.concepts import read_concepts
 from ferrylab.io.writing import records
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
     for limit in sources.power_model.limits:
         note(f"note: {limit}")
     if outside := sum(not one.figures["in_domain"] for one in assessments):
-        note(f"warning: {outside} of {len(assessments)} concepts are out of domain or not assessed.")
+        warn(f"{outside} of {len(assessments)} concepts are out of domain or not assessed.")
     if args.html:
         _write_sheet(args.html, assessments, sources)
     _print(assessments, args.format, args.detail)

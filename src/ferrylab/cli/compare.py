@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.reader import read_own_table
 from ferrylab.studies.families import FAMILIES
 from ferrylab.studies.own_table import Settings, prepare
@@ -63,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
     with closing(LocalPool(worker_count(Params()))) as pool:
         comparison, failures = compare(prepared.problem, prepared.recipes, args.seed, pool.run_all)
     for model, reason in failures.items():
-        note(f"warning: {model} could not be fitted and is left out. {reason}")
+        warn(f"{model} could not be fitted and is left out. {reason}")
     emit(comparison.leaderboard, args.format)
     folds = f"{comparison.splits.n_folds} folds by {prepared.problem.group}"
     note(f"Best of {folds}: {comparison.champion.recipe.name}. {stated_error(comparison)}")

@@ -7,6 +7,7 @@ from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.design.rules.eexi import EexiRules, compare_with_reported, count_statuses, screen_warnings
 from ferrylab.design.rules.fleet_file import screen_file
+from ferrylab.errors import warn
 
 _BRIEF = ["name", "eexi_attained", "eexi_required", "eexi_status", "power_limit_kw", "assumptions", "reason"]
 
@@ -35,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
             )
         )
     for warning in screen_warnings(screen):
-        note(f"warning: {warning}")
+        warn(warning)

@@ -17,7 +17,7 @@ from ferrylab.design.comfort import (
     ships_of,
     speed_warnings,
 )
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.kinds.rao import PITCH_UNIT_REMEDY
 from ferrylab.io.kinds.record import read_record
 from ferrylab.io.options import ReadOptions
@@ -141,8 +141,8 @@ def _check_units(args: argparse.Namespace, curves: list[Measured]) -> None:
     ):
         undeclared[0].require_unit()
     if undeclared:
-        note(
-            f"warning: {args.file}: the unit of pitch is not declared, so its functions give the file's own "
+        warn(
+            f"{args.file}: the unit of pitch is not declared, so its functions give the file's own "
             f"numbers and cannot be scaled or taken to sea. {PITCH_UNIT_REMEDY}"
         )
 
@@ -220,4 +220,4 @@ def _plot(args: argparse.Namespace, kind: str, *content: Any) -> None:
 
 def _warn(messages: list[str]) -> None:
     for message in messages:
-        note(f"warning: {message}")
+        warn(message)

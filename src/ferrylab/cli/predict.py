@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.errors import warn
 from ferrylab.io.reader import read_inputs
 from ferrylab.models.prediction import predict_rows
 from ferrylab.workspace.layout import Workspace
@@ -29,8 +30,6 @@ def run(args: argparse.Namespace) -> None:
         note(f"note: {limit}")
     outside = int((~answers["in_domain"]).sum())
     if outside:
-        note(
-            f"warning: {outside} of {len(answers)} rows are out of domain, where the interval does not hold."
-        )
+        warn(f"{outside} of {len(answers)} rows are out of domain, where the interval does not hold.")
     filled = [name for name in answers if (answers[name] != "").any()]
     emit_with_assumptions(answers, args.format, sorted(filled, key=lambda name: name == "reason"))

@@ -3,6 +3,7 @@
 import argparse
 
 from ferrylab.cli.output import note
+from ferrylab.errors import warn
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Table
 from ferrylab.io.tables.checks import describe
@@ -44,12 +45,12 @@ def report_reading(table: Table) -> None:
     """Tell on standard error what was converted or assumed, and which rows have a problem."""
     for message in table.notes:
         note(f"note: {message}")
+    for message in table.warnings:
+        warn(message)
     for problem in table.problems[:_PROBLEMS_SHOWN]:
-        note(f"warning: {describe(problem)}")
+        warn(describe(problem))
     if len(table.problems) > _PROBLEMS_SHOWN:
-        note(
-            f"warning: {len(table.problems) - _PROBLEMS_SHOWN} more problems; `ferrylab validate` lists them."
-        )
+        warn(f"{len(table.problems) - _PROBLEMS_SHOWN} more problems; `ferrylab validate` lists them.")
 
 
 def _pair(text: str) -> tuple[str, str]:

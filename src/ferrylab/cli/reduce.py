@@ -6,7 +6,7 @@ from typing import get_args
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.kinds.record_settings import ColumnMeaning
 from ferrylab.studies.records.tables import reduce_file, save_plot
 
@@ -60,7 +60,7 @@ def run(args: argparse.Namespace) -> None:
     reduction = reduce_file(args.file, read_options(args).model_copy(update={"record": settings}))
     note(reduction.summary)
     for warning in reduction.warnings:
-        note(f"warning: {warning}")
+        warn(warning)
     if args.plot:
         save_plot(reduction, args.plot)
     emit(reduction.table, args.format, _WAVES if reduction.waves else _CALM)

@@ -8,7 +8,7 @@ import numpy as np
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
 from ferrylab.design.craft import WATERS, read_craft
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> None:
     for message in curve.notes:
         note(f"note: {message}")
     for message in curve.warnings:
-        note(f"warning: {message}")
+        warn(message)
     emit(curve.table, args.format, _BRIEF)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.design.squat import squat_of_table
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.reader import read_table
 from ferrylab.naval.shallow_water.limits import METHODS
 
@@ -55,8 +55,5 @@ def run(args: argparse.Namespace) -> None:
     ):
         note(f"note: assumed {assumption}.")
     if supercritical := answers.source_row[answers.note.str.contains("critical speed")].unique().tolist():
-        note(
-            f"warning: {len(supercritical)} case(s) at or past a critical speed, first in row "
-            f"{supercritical[0]}."
-        )
+        warn(f"{len(supercritical)} case(s) at or past a critical speed, first in row {supercritical[0]}.")
     emit(answers, args.format, [name for name in _BRIEF if name in answers])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.catalogue import KINDS
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import RECORD_KIND, detect_kind, merge_tables, read_own_table, read_table
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
         note(f"note: {message}")
     good = _validated(table)
     for message in good.notes[len(table.notes) :]:
-        note(f"warning: {message}")
+        warn(message)
     if good.problems or args.format != "table":
         emit(problems_frame(good.problems).drop(columns="file"), args.format)
     kept, bad = good.frame[SOURCE_ROW].nunique(), len({problem.row for problem in good.problems})

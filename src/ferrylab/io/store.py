@@ -27,6 +27,7 @@ def save_table(table: Table, folder: Path, name: str | None = None) -> None:
         "origins": table.origins,
         "units": table.units,
         "notes": table.notes,
+        "warnings": table.warnings,
         "problems": [vars(problem) for problem in table.problems],
     }
     write_json(folder / f"{name}.json", about)
@@ -50,4 +51,5 @@ def _load(path: Path) -> Table:
         about["notes"],
         about["origins"],
         about.get("units", {}),
+        about.get("warnings", []),
     )

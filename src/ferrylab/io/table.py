@@ -25,7 +25,8 @@ class Table:
     """Rows under canonical names and units, each with its ``SOURCE_FILE`` and ``SOURCE_ROW``.
 
     A cell that could not be read is empty and has an entry in ``problems``. ``notes`` tell the user
-    what was converted or assumed. ``origins`` marks each source file measured, computed or synthetic.
+    what was converted or assumed, and ``warnings`` what could change a decision.
+    ``origins`` marks each source file measured, computed or synthetic.
     ``units`` holds the units that a user's own table declares; other kinds have the catalogue's.
     """
 
@@ -35,3 +36,4 @@ class Table:
     notes: list[str] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

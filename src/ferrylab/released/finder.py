@@ -71,5 +71,7 @@ class _EmptyLoader(_Loader):
 
     def get_code(self, fullname: str) -> CodeType:
         """What ``python -m`` runs."""
-        source = f"import runpy; runpy.run_module({_HOMES[fullname][0]!r}, run_name='__main__', alter_sys=True)"
+        source = (
+            f"import runpy; runpy.run_module({_HOMES[fullname][0]!r}, run_name='__main__', alter_sys=True)"
+        )
         return compile(source, fullname, "exec")

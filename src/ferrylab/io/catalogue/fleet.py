@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ferrylab.io.catalogue import common
+from ferrylab.io.catalogue import common, design
 from ferrylab.io.catalogue.column import Column, Kind, Order
 
 KIND = Kind(
@@ -88,8 +88,7 @@ KIND = Kind(
         Column("sfc_main_g_kwh", "g/kWh", "Main engines' SFC at 75 % load", ("sfc me",), low=100, high=600),
         Column("sfc_aux_g_kwh", "g/kWh", "Auxiliaries' SFC at 50 % load", ("sfc ae",), low=100, high=600),
         Column("n_main_engines", "", "Number of main engines", ("number of engines",), low=1, high=16),
-        Column("propulsion", "", "Machinery; electric, turbine and hybrid are exempt from EEXI", text=True),
-        Column("fuel", "", "Main fuel, such as hfo, diesel, lng or methanol", ("fuel type",), text=True),
+        *design.MACHINERY,
         Column("ice_class", "", "Finnish-Swedish ice class: IC, IB, IA or IA Super", text=True),
         Column(
             "eexi_exemption",
@@ -99,6 +98,7 @@ KIND = Kind(
             choices=("domestic", "polar", "none"),
             synonyms=(("no", "none"),),
         ),
+        *design.NEW_SHIP,
         Column("passengers", "", "Passenger capacity", ("pax",), low=0, high=10000),
         Column("eexi_reported", "", "Published EEXI, g CO2 per tonne-mile", low=0, high=1000),
         Column("source", "", "Where the figures come from", text=True),

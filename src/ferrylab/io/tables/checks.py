@@ -84,7 +84,13 @@ def set_aside(table: Table, found: Iterable[Problem]) -> Table:
     new = [p for p in found if not {(p.file, p.row, p.column), (p.file, p.row, "")} & reported]
     problems = sorted([*table.problems, *dict.fromkeys(new)], key=lambda p: (p.file, p.row or 0, p.column))
     good = table.frame[~has_problem(table.frame, problems)] if problems else table.frame
-    return replace(table, frame=good.reset_index(drop=True), problems=problems, notes=list(table.notes))
+    return replace(
+        table,
+        frame=good.reset_index(drop=True),
+        problems=problems,
+        notes=list(table.notes),
+        warnings=list(table.warnings),
+    )
 
 
 def has_problem(frame: pd.DataFrame, problems: Iterable[Problem]) -> np.ndarray:

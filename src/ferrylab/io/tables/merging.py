@@ -27,6 +27,7 @@ def merge_tables(tables: Sequence[Table]) -> Table:
         [note for table in tables for note in table.notes],
         {file: origin for table in tables for file, origin in table.origins.items()},
         common,
+        warnings=[warning for table in tables for warning in table.warnings],
     )
     if merged.kind in KINDS and any(name in merged.frame for name in get_kind(merged.kind).identity):
         merged.problems += _repeated_rows(merged)
