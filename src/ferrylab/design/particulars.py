@@ -1,5 +1,7 @@
 """What a fleet table leaves unsaid, and what stands in for it."""
 
+import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,17 @@ LPP_OVER_LOA = 0.918
 BLOCK_COEFFICIENT = 0.6
 LPP_ASSUMPTION = f"Lpp = {LPP_OVER_LOA} LOA"
 BLOCK_ASSUMPTION = f"block coefficient {BLOCK_COEFFICIENT}"
+LWL_OVER_LPP = 1.035  # Kristensen's figure for ro-ro passenger ships
+# One hull of a catamaran. Delft 372 has 0.26 of the beam and C_B 0.40; large ferries are narrower and fuller.
+DEMIHULL_OVER_BEAM = 0.2
+DEMIHULL_BLOCK_COEFFICIENT = 0.5
+DEMIHULL_ASSUMPTION = f"block coefficient {DEMIHULL_BLOCK_COEFFICIENT} of each demihull"
 
+_HULLS = {
+    1: r"mono|single|einrumpf|ro.?(ro|pax)|double.?end|conventional",
+    2: r"[ck]atamar|\bcat\b|(twin|two).?hull|swath|wave.?pierc",
+    3: r"trimar",
+}
 _ONLY_DESCRIPTIVE = ("year_built", "n_main_engines", "passengers", "eexi_reported")
 
 
@@ -33,9 +45,39 @@ def first_known(*candidates: Any) -> np.ndarray:
     return known
 
 
+def by_text(fleet: pd.DataFrame, name: str, meaning: Callable[[str], float]) -> np.ndarray:
+    """``meaning`` of each cell in lower case, worked out once for each distinct text. NaN where empty."""
+    if name not in fleet:
+        return np.full(len(fleet), np.nan)
+    codes, cells = pd.factorize(fleet[name])
+    texts = [str(cell).strip().lower() for cell in cells]
+    return np.array([*(meaning(text) if text else np.nan for text in texts), np.nan], dtype=float)[codes]
+
+
+def stated_hulls(fleet: pd.DataFrame) -> np.ndarray:
+    """The number of hulls that ``hull_type`` names: NaN where it is empty, and 0 where it names none."""
+    return by_text(
+        fleet, "hull_type", lambda text: max(n * bool(re.search(form, text)) for n, form in _HULLS.items())
+    )
+
+
+def n_hulls(fleet: pd.DataFrame) -> np.ndarray:
+    """1, 2 or 3. A ship with a demihull's beam is a catamaran."""
+    implied = np.where(np.isnan(numbers(fleet, "demihull_beam_m")), 1.0, 2.0)
+    return np.fmax(stated_hulls(fleet), implied)
+
+
+def hull_beam_m(fleet: pd.DataFrame) -> np.ndarray:
+    """The beam of one hull: the ship's, or a catamaran's demihull's."""
+    beam = numbers(fleet, "beam_m")
+    demihull = first_known(numbers(fleet, "demihull_beam_m"), DEMIHULL_OVER_BEAM * beam)
+    return np.where(n_hulls(fleet) == 2, demihull, beam)
+
+
 def length_m(fleet: pd.DataFrame) -> np.ndarray:
     """Length between perpendiculars, estimated from the overall length where it is not given."""
-    return first_known(numbers(fleet, "lpp_m"), LPP_OVER_LOA * numbers(fleet, "loa_m"))
+    estimates = LPP_OVER_LOA * numbers(fleet, "loa_m"), numbers(fleet, "lwl_m") / LWL_OVER_LPP
+    return first_known(numbers(fleet, "lpp_m"), *estimates)
 
 
 def box_m3(fleet: pd.DataFrame) -> np.ndarray:
@@ -54,7 +96,50 @@ def stated_volume_m3(fleet: pd.DataFrame) -> np.ndarray:
 
 def volume_m3(fleet: pd.DataFrame) -> np.ndarray:
     """The stated displacement volume, or else that of a hull with the usual block coefficient."""
-    return first_known(stated_volume_m3(fleet), BLOCK_COEFFICIENT * box_m3(fleet))
+    twin = 2 * DEMIHULL_BLOCK_COEFFICIENT * hull_beam_m(fleet) / numbers(fleet, "beam_m")
+    usual = np.where(n_hulls(fleet) == 2, twin, BLOCK_COEFFICIENT)
+    return first_known(stated_volume_m3(fleet), usual * box_m3(fleet))
+
+
+def with_defaults(fleet: pd.DataFrame) -> pd.DataFrame:
+    """The table with a Ro-Pax's usual value for each particular that it leaves unsaid.
+
+    A default follows what is stated. Coefficients are those of one hull, on the waterline length.
+    docs/powering.md gives the evidence for each.
+    """
+    filled: dict[str, np.ndarray] = {}
+
+    def fill(name: str, usual: Any) -> np.ndarray:
+        filled[name] = first_known(numbers(fleet, name), usual)
+        return filled[name]
+
+    twin, beam, draught = n_hulls(fleet) == 2, hull_beam_m(fleet), numbers(fleet, "draught_m")
+    hulls = np.where(twin, 2, 1)
+    lpp, volume = fill("lpp_m", length_m(fleet)), fill("volume_m3", volume_m3(fleet))
+    lwl = fill("lwl_m", np.fmin(np.where(twin, 1, LWL_OVER_LPP) * lpp, numbers(fleet, "loa_m")))
+    fill("demihull_beam_m", np.where(twin, beam, np.nan))
+    block = volume / (hulls * lwl * beam * draught)
+    # A fine hull gets a slacker bilge, and a very full one a harder, so that C_P stays that of a ship.
+    midship = np.clip(0.96, np.minimum(block / 0.85, 0.998), block / np.where(twin, 0.63, 0.55))
+    prismatic = block / fill("midship_coefficient", midship)
+    fill("waterplane_coefficient", np.clip(0.55 + 0.42 * prismatic, prismatic, 1))
+    fill("lcf_pct", fill("lcb_pct", -2.5) - 3)
+    fill("bulb_area_m2", np.where(twin, 0, 0.07) * beam * draught)
+    fill("bulb_centre_m", 0.55 * draught)
+    fill("transom_area_m2", 0.02 * beam * draught)
+    fill("stern_shape", 0.0)
+    screws = fill("n_screws", 2.0)
+    # One screw needs no shafts or brackets, and only one rudder.
+    fill("appendage_area_m2", np.where(twin | (screws == 1), 0.015, 0.03) * lwl * (beam + draught))
+    fill("appendage_factor", np.where(screws == 1, 1.5, 2.8))
+    fill("propeller_diameter_m", 0.72 * draught)
+    fill("sea_margin_pct", 15.0)
+    fill("engine_margin_pct", 15.0)
+    fill("kg_m", 2 * draught)
+    fill("pitch_gyradius_m", 0.25 * lpp)
+    return pd.concat(
+        [fleet.drop(columns=list(filled), errors="ignore"), pd.DataFrame(filled, fleet.index)], axis=1
+    )
 
 
 def power_law(fleet: pd.DataFrame, name: str, ships: pd.DataFrame) -> np.ndarray:

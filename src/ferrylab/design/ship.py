@@ -1,22 +1,32 @@
-"""One ship: what was stated, and what stands in for the rest."""
+"""One ship: what was stated, what was measured from its hull, and what stands in for the rest."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ferrylab.design.particulars import length_m, volume_m3
+from ferrylab.design.particulars import first_known, n_hulls, numbers, stated_volume_m3, with_defaults
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import records
 from ferrylab.naval.constants import KNOT_M_S
+
+
+class Sea(NamedTuple):
+    """One sea of a wave climate. The shares of a climate add up to 100; a height of 0 is calm water."""
+
+    significant_height_m: float
+    peak_period_s: float
+    share_pct: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ship:
     """A ship under the catalogue's names and units. None means neither stated nor assumed.
 
-    ``stated`` holds every column that the user gave, and ``assumed`` those that ``particulars`` filled in.
+    ``stated`` holds every column that the user gave, ``measured`` those taken from a hull file, and
+    ``assumed`` those that ``particulars`` filled in. ``beam_m`` and ``volume_m3`` are the whole ship's.
+    The coefficients of form are those of one hull, on ``lwl_m``, and the centres count forward of its middle.
     """
 
     lpp_m: float
@@ -24,6 +34,28 @@ class Ship:
     draught_m: float
     volume_m3: float
     speed_kn: float
+    n_hulls: int
+
+    lwl_m: float
+    midship_coefficient: float
+    waterplane_coefficient: float
+    lcb_pct: float
+    lcf_pct: float
+    bulb_area_m2: float
+    bulb_centre_m: float
+    transom_area_m2: float
+    stern_shape: float
+
+    appendage_area_m2: float
+    appendage_factor: float
+    n_screws: float
+    propeller_diameter_m: float
+    sea_margin_pct: float
+    engine_margin_pct: float
+
+    kg_m: float
+    pitch_gyradius_m: float
+    wave_climate: tuple[Sea, ...] = ()
 
     offsets: str | None = None
     offsets_draught_m: float | None = None
@@ -36,6 +68,7 @@ class Ship:
     shallow_speed_kn: float | None = None
 
     stated: Mapping[str, Any] = field(default_factory=dict)
+    measured: Mapping[str, float] = field(default_factory=dict)
     assumed: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
@@ -44,10 +77,35 @@ class Ship:
 
     @property
     def particulars(self) -> dict[str, Any]:
-        return {**self.stated, **self.assumed}
+        return {**self.stated, **self.measured, **self.assumed}
+
+    @property
+    def is_catamaran(self) -> bool:
+        return self.n_hulls == 2
+
+    @property
+    def hull_beam_m(self) -> float:
+        """The beam of one hull."""
+        return self.demihull_beam_m or self.beam_m
+
+    @property
+    def hull_volume_m3(self) -> float:
+        """The volume of one hull."""
+        return self.volume_m3 / 2 if self.is_catamaran else self.volume_m3
+
+    @property
+    def spacing_m(self) -> float:
+        """Between the centre planes of a catamaran's hulls, and 0 for any other ship."""
+        return self.beam_m - self.hull_beam_m
+
+    @property
+    def prismatic_coefficient(self) -> float:
+        section = self.midship_coefficient * self.hull_beam_m * self.draught_m
+        return self.hull_volume_m3 / (section * self.lwl_m)
 
     @property
     def block_coefficient(self) -> float:
+        """On Lpp and the overall beam, as a fleet table states it."""
         return self.volume_m3 / (self.lpp_m * self.beam_m * self.draught_m)
 
     @property
@@ -60,21 +118,43 @@ class Ship:
         return f"{self.stated.get(SOURCE_FILE, 'concept')}, row {self.stated.get(SOURCE_ROW, 1)}"
 
 
-def ships_in(table: pd.DataFrame) -> list[Ship]:
-    """A ship for each row. Every row needs a length, a beam, a draught and a speed."""
-    typed = {item.name for item in fields(Ship)}
+def ships_in(table: pd.DataFrame, measured: pd.DataFrame | None = None) -> list[Ship]:
+    """A ship for each row. Every row needs a length, a beam, a draught and a speed.
+
+    ``measured`` has the same index, and holds what hull files say. A stated value comes before it.
+    """
+    typed = {item.name for item in fields(Ship)} - {"n_hulls"}
+    found = with_measured(table, measured)
+    rows = zip(*map(known_values, (table, found, completed(found))), n_hulls(found), strict=True)
     ships = []
-    for stated, known in zip(known_values(table), known_values(completed(table)), strict=True):
-        assumed = {name: value for name, value in known.items() if name not in stated}
+    for stated, given, known, hulls in rows:
+        values = {name: known[name] for name in typed & set(known)}
+        values["wave_climate"] = tuple(Sea(**sea) for sea in known.get("wave_climate", ()))
         ships.append(
-            Ship(**{name: known[name] for name in typed & set(known)}, stated=stated, assumed=assumed)
+            Ship(
+                **values,
+                n_hulls=int(hulls),
+                stated=stated,
+                measured={name: value for name, value in given.items() if name not in stated},
+                assumed={name: value for name, value in known.items() if name not in given},
+            )
         )
     return ships
 
 
+def with_measured(table: pd.DataFrame, measured: pd.DataFrame | None) -> pd.DataFrame:
+    """The table with what hull files say, where it says nothing itself."""
+    if measured is None or measured.empty:
+        return table
+    measured = measured.reindex(table.index)
+    if "volume_m3" in measured:
+        measured["volume_m3"] = measured["volume_m3"].where(pd.isna(stated_volume_m3(table)))
+    return table.assign(**{name: first_known(numbers(table, name), measured[name]) for name in measured})
+
+
 def completed(table: pd.DataFrame) -> pd.DataFrame:
     """The table with a default for each particular that it leaves unsaid."""
-    return table.assign(lpp_m=length_m(table), volume_m3=volume_m3(table))
+    return with_defaults(table)
 
 
 def known_values(table: pd.DataFrame) -> list[dict[str, Any]]:
