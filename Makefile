@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 
-.PHONY: run test lint install workspace constraints
+.PHONY: run test quick lint install workspace constraints
 
 run: $(INSTALLED)
 	$(BIN)/ferrylab run
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+# Without the servers, whole studies and single slow tests.
+quick: $(INSTALLED)
+	$(BIN)/pytest -q -n 2 --dist loadfile -m "not slow"
 
 # mypy cannot follow an editable install of several folders, so it reads a copy laid out as installed.
 lint: $(INSTALLED)

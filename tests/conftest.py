@@ -14,6 +14,15 @@ from ferrylab.workspace.environment import collect_garbage_less_often  # noqa: E
 
 collect_garbage_less_often()
 
+SLOW_FILES = (
+    "system/*",
+    "studies/*_study.py",
+    "studies/test_seakeeping.py",
+    "cli/test_assess_command.py",
+    "cli/test_fit_rao.py",
+    "formula/test_export.py",
+)
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.register_profile("search", deadline=None, max_examples=300, database=None)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
@@ -51,6 +60,10 @@ def cli(capsys):
     return run
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """The long tests of the real stack go first, so that the workers finish together."""
+    for item in items:
+        if any(map(item.path.match, SLOW_FILES)):
+            item.add_marker("slow")
     items.sort(key=lambda item: item.path.parent.name != "system")
