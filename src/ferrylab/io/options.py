@@ -22,6 +22,11 @@ class ReadOptions(BaseModel):
     units: dict[str, str] = Field(default={}, description="Column: the unit that its numbers are in")
     constants: dict[str, float | str] = Field(default={}, description="Column: value for rows that lack it")
     record: dict[str, Any] = Field(default={}, description="How to reduce a raw tank record")
+    hull: dict[str, Any] = Field(default={}, description="How to read a hull's offsets or mesh")
+
+    def origin_or(self, implied: str | None) -> str:
+        """The origin that the user gave, else the one that the file's format implies."""
+        return implied if implied and "origin" not in self.model_fields_set else self.origin
 
     def updated(self, other: "ReadOptions") -> "ReadOptions":
         """These options with whatever ``other`` sets laid over them."""

@@ -66,8 +66,8 @@ def read_own_table(source: Source, options: ReadOptions | None = None) -> Table:
     names = {header: renamed(sheet, header, options) or header for header in sheet.headers}
     names |= {header: f"{name}_2" for header, name in names.items() if name in (SOURCE_FILE, SOURCE_ROW)}
     problems = [replace(problem, column=names.get(problem.column, "")) for problem in sheet.problems]
-    frame = with_sources(sheet.frame.rename(columns=names), sheet)
-    table = Table(OWN_KIND, frame, problems, list(sheet.notes), {sheet.file: options.origin})
+    table = sheet.new_table(OWN_KIND, options)
+    table.frame, table.problems = with_sources(sheet.frame.rename(columns=names), sheet), problems
     table.units = {names[header]: unit for header, unit in sheet.units.items() if sheet.is_numeric(header)}
     fill_constants(table, Kind(OWN_KIND, "", (), ()), options)
     return table
@@ -101,6 +101,8 @@ def detect_kind(source: Source, options: ReadOptions | None = None) -> str | Non
     if options.kind:
         return options.kind
     sheet = _as_sheet(source, options)
+    if sheet.kind:
+        return sheet.kind
     if _is_record(sheet, options):
         return RECORD_KIND
     merits = {name: _merit(sheet, get_kind(name), options) for name in KINDS}

@@ -59,6 +59,20 @@ class Body:
         # Numbers that follow numbers grow in place, so a long record is never held twice.
         self._growing = [bytearray() for _ in range(width)]
 
+    @classmethod
+    def of_columns(
+        cls, columns: Sequence[np.ndarray | Sequence[Cell]], lines: range | np.ndarray | None = None
+    ) -> "Body":
+        """Whole columns, each an array of numbers or a list of cells. ``lines`` count from 1 by default."""
+        body = cls(len(columns))
+        for pieces, cells in zip(body._columns, columns, strict=True):
+            if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiub":
+                pieces.append(Piece(None, np.ascontiguousarray(cells, float)))
+            else:
+                pieces.append(Piece.of(list(cells)))
+        body.lines.append(range(1, len(columns[0]) + 1) if lines is None else lines)
+        return body
+
     @property
     def columns(self) -> list[list[Piece]]:
         for index in range(len(self._columns)):

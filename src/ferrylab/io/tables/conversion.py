@@ -23,9 +23,7 @@ def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool
 
     With ``require``, a missing column or a table without rows is an InputError.
     """
-    table = Table(
-        kind.name, pd.DataFrame(), list(sheet.row_problems), list(sheet.notes), {sheet.file: options.origin}
-    )
+    table = sheet.new_table(kind.name, options)
     matches = match_headers(sheet, kind, options)
     by_header = {match.header: match for match in matches.values()}
     taken = {*(column.name for column in kind.columns), SOURCE_FILE, SOURCE_ROW}

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 from ferrylab.errors import InputError
 from ferrylab.io import limits
 from ferrylab.io.formats.cells import Body, Piece, Row, shown
+from ferrylab.io.formats.contents import HEAD_BYTES, Contents, trade_reader
 from ferrylab.io.formats.decoding import choose_encoding, text_blocks
 from ferrylab.io.formats.delimited import SPACES, split_regular, split_rows
 from ferrylab.io.formats.parquet import read_parquet
@@ -36,6 +38,10 @@ class Page:
     body: Body
     separator: str = ""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    kind: str | None = None
+    origin: str | None = None
+    details: dict[str, Any] = field(default_factory=dict)
 
 
 def load_page(path: Path, file: str, options: ReadOptions) -> Page:
@@ -46,7 +52,10 @@ def load_page(path: Path, file: str, options: ReadOptions) -> Page:
         file, "its size", path.stat().st_size, limits.FILE_BYTES, "Split it into several files."
     )
     with path.open("rb") as stream:
-        signature = stream.read(4)
+        head = stream.read(HEAD_BYTES)
+    if reader := trade_reader(path, head):
+        return _page_of_contents(reader.read(path, file, options), file)
+    signature = head[:4]
     if signature == b"PAR1":
         headers, body = read_parquet(path, file)
         return Page(file, Layout(headers, len(headers), []), body)
@@ -56,6 +65,13 @@ def load_page(path: Path, file: str, options: ReadOptions) -> Page:
     if signature == b"\xd0\xcf\x11\xe0":
         raise InputError(f"{file}: it is an old xls workbook, or has a password. Save it as xlsx or CSV.")
     return _load_text(path, file, options)
+
+
+def _page_of_contents(found: Contents, file: str) -> Page:
+    layout = Layout(found.headers, len(found.headers), [], found.units, found.title)
+    return Page(
+        file, layout, found.body, "", found.notes, found.warnings, found.kind, found.origin, found.details
+    )
 
 
 def _load_text(path: Path, file: str, options: ReadOptions) -> Page:

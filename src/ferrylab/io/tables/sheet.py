@@ -11,7 +11,7 @@ from ferrylab.errors import InputError
 from ferrylab.io.catalogue.column import Column
 from ferrylab.io.formats.cells import Piece
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.table import Problem
+from ferrylab.io.table import Problem, Table
 from ferrylab.io.tables.headers import split_unit
 from ferrylab.io.tables.loading import Page, load_page
 from ferrylab.io.tables.names import setting_for
@@ -21,7 +21,7 @@ from ferrylab.io.values.number_column import AmbiguousCell, Parsed, looks_numeri
 
 
 def read_sheet(path: str | Path, options: ReadOptions | None = None, name: str | None = None) -> "Sheet":
-    """Read CSV, TSV, space-separated text, xlsx or Parquet.
+    """Read CSV, TSV, space-separated text, a workbook, Parquet, or a format of ``formats.trade``.
 
     ``name`` stands for the file in messages and results. It defaults to the path as given, or to the last
     part of an absolute one.
@@ -37,11 +37,15 @@ class Sheet:
     ``headers`` are as written, made unique; a column without one is ``column_<n>``. ``labels`` are the
     headers without their units. ``units`` holds each unit that a header, a units row or a setting declares.
     ``rows`` are the line numbers that an editor shows, and ``title`` is the text above the header.
+    ``kind`` and ``details`` come from a format of the trade, as ``origin`` does unless the user gave one.
     """
 
     def __init__(self, page: Page, options: ReadOptions) -> None:
         layout = page.layout
         self.file, self.title, self.notes = page.file, layout.title, page.notes
+        self.warnings, self.details = page.warnings, page.details
+        self.kind, self.origin = page.kind, options.origin_or(page.origin)
+        self._implied_origin = page.origin
         self.has_header = bool(layout.headers)
         self._lines = page.body.lines
         self.row_problems = page.body.problems
@@ -71,6 +75,12 @@ class Sheet:
             )
             start += len(lines)
         return rows
+
+    def new_table(self, kind: str, options: ReadOptions) -> Table:
+        """A table without columns yet, with all that reading has found so far."""
+        origins = {self.file: options.origin_or(self._implied_origin)}
+        problems, notes, warnings = list(self.row_problems), list(self.notes), list(self.warnings)
+        return Table(kind, pd.DataFrame(), problems, notes, origins, warnings=warnings)
 
     def written(self, header: str) -> str:
         """The header before it was made unique."""
