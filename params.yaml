@@ -20,6 +20,8 @@ files:
     constants: {lpp_m: 3.0}
   squat_container_ship.csv:
     constants: {hull: '8,000 TEU model'}
+  container_ship_offsets.csv:
+    constants: {hull: '8,000 TEU model', draught_m: 0.18, water: fresh}
 
 # Add your own as NAME: {file: table.csv, target: COLUMN, group: COLUMN}
 studies:

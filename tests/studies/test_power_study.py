@@ -51,16 +51,16 @@ def recipe_named(name, years):
     return next(recipe for recipe in power_recipes(years, 0, False) if recipe.name == name)
 
 
-def test_every_model_is_scored_on_all_155_ships():
+def test_every_model_is_scored_on_all_225_ships():
     _, result = with_power()
     board = pd.DataFrame(result.leaderboard).set_index("model")
     assert not result.failures
     assert {*FAMILIES, "Admiralty coefficient", "least squares on logarithms", "paper's MLR recipe"} < {
         *board.index
     }
-    assert (board["rows"] == 155).all()
+    assert (board["rows"] == 225).all()
     assert board.loc[board["role"] == "reference", "mape_pct"].to_dict() == pytest.approx(
-        {"printed network": 21, "printed ANFIS": 21, "printed MLR": 27}, abs=1
+        {"printed network": 23, "printed ANFIS": 23, "printed MLR": 30}, abs=1
     )
     assert result.metrics["mape_pct"] < board.loc["Admiralty coefficient", "mape_pct"]
 
@@ -76,13 +76,13 @@ def test_the_funnel_accounts_for_every_row(table):
     folder = with_power()[0].study_folder("power")
     counts, ships = (pd.read_csv(folder / name) for name in ("funnel.csv", "funnel_ships.csv"))
     counts = counts.set_index("step")
-    assert counts.loc[["rows read", "incomplete"], "ships"].tolist() == [333, 155]
+    assert counts.loc[["rows read", "incomplete"], "ships"].tolist() == [421, 225]
     moved = (counts["removed"] + counts["added"]).drop(["rows read", "validation"])
     assert ships["step"].value_counts().to_dict() == moved.to_dict()
     assert ships["reason"].notna().all()
     problem, _ = problem_of(table)
     assert counts["ships"].iloc[-1] == len(problem.preparations["filtered"](problem.table))
-    assert len(pd.read_csv(folder / "fleet.csv")) == 155
+    assert len(pd.read_csv(folder / "fleet.csv")) == 225
 
 
 def test_rows_that_fail_validation_head_the_funnel(table):
@@ -90,7 +90,7 @@ def test_rows_that_fail_validation_head_the_funnel(table):
         replace(table, frame=table.frame.assign(beam_m=table.frame["beam_m"].replace(12.6, -1)))
     )
     _, funnel = power.select_ships(spoiled, screen_fleet(spoiled.frame), power.Settings())
-    assert funnel.counts()["ships"][0] == 333
+    assert funnel.counts()["ships"][0] == 421
     assert funnel.counts()["removed"][1] == (table.frame["beam_m"] == 12.6).sum()
     assert funnel.ships()["reason"][0].startswith("beam_m -1 is outside")
 

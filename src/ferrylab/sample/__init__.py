@@ -17,6 +17,9 @@ SAMPLE_FILES: dict[str, dict[str, Any]] = {
     },
     "wigley3_head_waves.csv": {"constants": {"lpp_m": 3.0}},
     "squat_container_ship.csv": {"constants": {"hull": "8,000 TEU model"}},
+    "container_ship_offsets.csv": {
+        "constants": {"hull": "8,000 TEU model", "draught_m": 0.18, "water": "fresh"}
+    },
 }
 
 
