@@ -3,6 +3,8 @@ seed: 0                               # Seed of every fold, sample and search
 quick: false                          # Reduced settings, for a first look
 cron: 0 2 * * *                       # When `ferrylab serve` runs the pipeline
 timezone: UTC                         # Time zone of the cron, such as Europe/Oslo
+time_limit_minutes: 0.0               # A run that takes longer is stopped and fails; 0 sets none
+notify: ''                            # Told of a failed run: a Prefect block as TYPE/NAME, or a web address
 cluster: none                         # Dask: none, local, or a scheduler such as tcp://host:8786
 workers: 0                            # Processes that fit on this machine; 0 uses every core
 tracking_uri: ''                      # A shared MLflow server; empty keeps the runs in mlflow.db

@@ -23,6 +23,7 @@ from ferrylab.io.tables.checks import (
     set_aside,
 )
 from ferrylab.io.tables.conversion import missing_columns
+from ferrylab.tasks.data_docs import note_validation
 from ferrylab.workspace.environment import silence_telemetry
 
 _ALL_ROWS = {
@@ -109,8 +110,9 @@ class _Suite:
             {"dataframe": _needed(frame, expectations)}
         )
         copies = [item.copy(update={"id": None}) for item in expectations]
-        results = batch.validate(gx.ExpectationSuite("check", copies), result_format=_ALL_ROWS).results
-        for result in results:
+        validation = batch.validate(gx.ExpectationSuite("check", copies), result_format=_ALL_ROWS)
+        note_validation(self.label, validation)
+        for result in validation.results:
             if message := _exception_message(result.exception_info):
                 raise self.broken(f"{_title(result.expectation)} cannot be evaluated: {message}")
             if not result.success:

@@ -56,12 +56,12 @@ def test_a_power_law_is_found_and_answers_in_any_unit(path):
         predict_rows(predictor, read_inputs(path, predictor.inputs, predictor.kind))
 
 
-def test_the_standing_recipe_is_scored_on_the_same_folds_but_cannot_win(path):
+def test_the_standing_recipe_counts_only_while_the_settings_make_it(path):
     first = study(path)
+    assert study(path, first.candidate.recipe).candidate.standing_score == first.candidate.score
     second = study(path, first.candidate.recipe, features=["speed"])
-    assert second.candidate.name.startswith("linear")
-    assert second.candidate.standing_score < 1e-3 < second.candidate.score
-    assert second.leaderboard[0]["model"] == "standing champion (linear, log)"
+    assert (second.candidate.standing_score, second.candidate.inputs) == (None, ["speed"])
+    assert not any("standing" in row["model"] for row in second.leaderboard)
 
 
 def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):

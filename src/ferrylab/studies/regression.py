@@ -1,8 +1,6 @@
 """The path that every regression study takes from recipes to a result."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 from ferrylab.errors import InputError
@@ -35,11 +33,8 @@ def compare_and_describe(
     context: Context, problem: Problem, recipes: Sequence[Recipe], title: str = "", limits: Sequence[str] = ()
 ) -> tuple[Comparison, StudyResult]:
     """Compare, write each model's files and the standard plots, and return a result for a study to extend."""
+    comparison, failures = compare(problem, recipes, context.seed, context.run_jobs)
     standing = _standing_recipe(context.standing_recipe, recipes)
-    entrants = [*recipes, standing] if standing is not None and standing not in recipes else recipes
-    comparison, failures = compare(problem, entrants, context.seed, context.run_jobs)
-    if standing is not None and standing not in recipes:
-        failures.pop(standing.name, None)  # it does not suit the new data, so it gives way
     scores = {trial.recipe.name: comparison.score(trial) for trial in comparison.trials}
     champion = comparison.champion.recipe
     writer = ComparisonWriter(context, comparison, tuple(limits))
@@ -59,18 +54,11 @@ def compare_and_describe(
             metric=problem.metric,
             score=scores[champion.name],
             standing_score=plain(scores.get(standing.name)) if standing is not None else None,
+            inputs=[item.name for item in problem.inputs],
         ),
     )
 
 
 def _standing_recipe(saved: Mapping[str, Any] | None, recipes: Sequence[Recipe]) -> Recipe | None:
-    """The standing champion's recipe: one of ``recipes``, or else a reference to try beside them."""
-    if saved is None:
-        return None
-    with suppress(ValueError, TypeError, KeyError, ImportError):
-        standing = Recipe.from_dict(saved)
-        # A saved recipe may name its estimator by an earlier path.
-        current = {**saved, "estimator": standing.to_dict()["estimator"]}
-        reference = replace(standing, name=f"standing champion ({standing.name})", role="reference")
-        return next((recipe for recipe in recipes if recipe.to_dict() == current), reference)
-    return None
+    """The standing champion's recipe, if the present settings still make it. Any other gives way."""
+    return next((recipe for recipe in recipes if recipe.to_dict() == saved), None) if saved else None

@@ -71,7 +71,8 @@ class Candidate(BaseModel):
     """The run that the study puts up for champion, saved at ``path`` as a ``Predictor``.
 
     ``score`` and ``standing_score`` are the ``metric`` of its recipe and of the standing champion's
-    recipe on the same folds. Lower is better.
+    recipe on the same folds. Lower is better. ``inputs`` are the columns that the present settings
+    offer to any model, where the study has a choice of them.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Candidate(BaseModel):
     metric: str
     score: float
     standing_score: float | None = None
+    inputs: list[str] = []
 
 
 class StudyResult(BaseModel):

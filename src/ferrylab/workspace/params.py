@@ -30,6 +30,12 @@ class Params(BaseModel):
     quick: bool = Field(False, description="Reduced settings, for a first look")
     cron: str = Field("0 2 * * *", description="When `ferrylab serve` runs the pipeline")
     timezone: str = Field("UTC", description="Time zone of the cron, such as Europe/Oslo")
+    time_limit_minutes: float = Field(
+        0, ge=0, allow_inf_nan=False, description="A run that takes longer is stopped and fails; 0 sets none"
+    )
+    notify: str = Field(
+        "", description="Told of a failed run: a Prefect block as TYPE/NAME, or a web address"
+    )
     cluster: str = Field("none", description="Dask: none, local, or a scheduler such as tcp://host:8786")
     workers: int = Field(0, ge=0, description="Processes that fit on this machine; 0 uses every core")
     tracking_uri: str = Field("", description="A shared MLflow server; empty keeps the runs in mlflow.db")
@@ -55,6 +61,13 @@ class Params(BaseModel):
         if cluster not in ("none", "local") and not re.fullmatch(r"(\w+://)?\S+:\d+", cluster):
             raise ValueError("use none, local, or a scheduler's address such as tcp://host:8786")
         return cluster
+
+    @field_validator("notify")
+    @classmethod
+    def _block_or_address(cls, notify: str) -> str:
+        if notify and not re.fullmatch(r"[a-z0-9-]+/[a-z0-9-]+|https?://\S+", notify):
+            raise ValueError("name a Prefect block, such as slack-webhook/office, or an http(s) address")
+        return notify
 
     @field_validator("studies")
     @classmethod
