@@ -77,6 +77,10 @@ def completed(cases: pd.DataFrame) -> pd.DataFrame:
         "speed_m_s": KNOT_M_S * given.speed_kn,
         "channel_width_m": np.inf,
         "bank_slope": 0.0,
+        "lateral_position_m": 0.0,
+        "side_bank_toe_m": np.inf,
+        "side_bank_slope": 0.0,
+        "side_bank_height_m": np.inf,
     }
     return given[_PASSAGE_COLUMNS].fillna(defaults)
 

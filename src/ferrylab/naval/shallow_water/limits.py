@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ferrylab.naval.shallow_water import squat
+from ferrylab.naval.shallow_water import squat, tuck
 from ferrylab.naval.shallow_water.squat import Passage
 
 _BISECTIONS = 48
@@ -42,6 +42,18 @@ def _depth(low: float, high: float = math.inf) -> _Range:
 _WORKING_SPEEDS = _Range("Fn_h", lambda passage: passage.depth_froude, high=0.7)
 _BLOCKAGE = _Range("blockage", lambda passage: passage.blockage, high=0.25)
 _SLENDERNESS = _Range("L/T", lambda passage: passage.lpp_m / passage.draught_m, 16.1, 20.2)
+_MONOHULL = _block(0.3)  # only a multihull, taken on its overall beam, has less
+_SLENDER_IN_SHALLOWS = (
+    _MONOHULL,
+    _Range("L/B", lambda passage: passage.lpp_m / passage.beam_m, low=5),
+    _Range("h/L", lambda passage: passage.water_depth_m / passage.lpp_m, high=0.1),
+    _Range(
+        "the distance to the bank, in beams,",
+        lambda passage: np.minimum(*tuck.wall_distances_m(passage)) / passage.beam_m,
+        low=0.5,
+    ),
+    _BLOCKAGE,
+)
 
 
 @dataclass(frozen=True)
@@ -91,7 +103,13 @@ METHODS = {
     "huuska": Method("Huuska", squat.huuska, (_block(0.6, 0.8), _depth(1.1, 2.0))),
     "eryuzlu": Method("Eryuzlu", squat.eryuzlu, (_block(0.8), _depth(1.1, 2.5)), holds_in_canals=False),
     "romisch": Method(
-        "Römisch", squat.romisch, (_depth(1.19, 2.25),), critical_speed=squat.romisch_critical_speed
+        "Römisch", squat.romisch, (_MONOHULL, _depth(1.19, 2.25)), critical_speed=squat.romisch_critical_speed
     ),
     "yoshimura": Method("Yoshimura", squat.yoshimura, (_block(0.55, 0.8), _depth(1.2))),
 }
+TUCK = "tuck"
+
+
+def tuck_method(body: tuck.SlenderBody) -> Method:
+    """Tuck's theory for one form of hull. Its limits are slenderness and the runs that test it."""
+    return Method("Tuck", body.squat_m, _SLENDER_IN_SHALLOWS, critical_speed=tuck.critical_speed)

@@ -1,6 +1,6 @@
 """Empirical squat formulas. Each takes a ``Passage`` and gives metres, positive down.
 
-They work on numbers, arrays and symbolic expressions, and check nothing: ``squat_limits`` knows where
+They work on numbers, arrays and symbolic expressions, and check nothing: ``limits`` knows where
 each one holds. The constants come from published implementations, not from the original papers.
 """
 
@@ -22,6 +22,9 @@ class Passage:
 
     ``channel_width_m`` is a canal's width at the bottom, and infinite in open water. ``bank_slope`` is the
     banks' horizontal run for each metre of rise. The speed is through the water.
+
+    Only Tuck's theory sees the rest: the ship's distance from the centre line, and a further bank that rises
+    on the positive side from ``side_bank_toe_m``, and levels off at ``side_bank_height_m``.
     """
 
     lpp_m: Any
@@ -32,6 +35,10 @@ class Passage:
     speed_m_s: Any
     channel_width_m: Any = math.inf
     bank_slope: Any = 0.0
+    lateral_position_m: Any = 0.0
+    side_bank_toe_m: Any = math.inf
+    side_bank_slope: Any = 0.0
+    side_bank_height_m: Any = math.inf
 
     @property
     def depth_froude(self) -> Any:

@@ -1,0 +1,141 @@
+"""Sinkage at both ends by Tuck's slender-body theory (1966, 1967), in open water and canals.
+
+The water beside the hull falls by d(x), which transforms to (F²/β)·|k|·Ŝ(k)/(tanh β|k|y₁ + tanh β|k|y₂).
+S is the section area, F the depth Froude number, β = √(1 − F²), and y₁ and y₂ are the distances to the walls.
+The ship settles on the straight line that fits d(x), weighted by its waterline breadth. There is no viscosity
+and no propeller, and the theory errs low.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator, make_interp_spline
+
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.shallow_water import squat
+from ferrylab.naval.shallow_water.squat import Passage
+
+# k·L. Between these the response of the water is taken as straight, which is exact in open water.
+WAVE_NUMBERS = np.array([1e-6, 0.7, 1.5, 2.3, 3.3, 4.6, 6.4, 9, 13, 20, 35, 70, 400])
+_CELLS, _PADDED = 256, 8192
+_GRAZING = 0.02  # of the beam
+_FAR_M = 1e9
+_TINY = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class SlenderBody:
+    """What a hull's form contributes, whatever its size. It is stretched to each passage's length and volume.
+
+    ``weights`` runs over bow and stern, ``WAVE_NUMBERS``, and cases that may each have their own form.
+    ``spacing_over_beam`` is a catamaran's, on its overall beam.
+    """
+
+    weights: np.ndarray
+    spacing_over_beam: float = 0.0
+
+    @classmethod
+    def of(cls, hull: Hull, spacing_m: float = 0.0, lpp_m: float | None = None) -> Self:
+        """The hull's x must run forward. Its ends are its waterline's, and so is ``lpp_m`` if not given."""
+        x, area, breadth = _curves(hull)
+        stern, bow = _waterline_ends(x, breadth)
+        x, ends = (values / (lpp_m or bow - stern) for values in (x, np.array([bow, stern])))
+        cell, middles = x[1] - x[0], (x[1:] + x[:-1]) / 2
+        breadth, mean_area = (breadth[1:] + breadth[:-1]) / 2, (area[1:] + area[:-1]) / 2
+        centre = np.average(middles, weights=breadth)
+        arms = middles - centre
+        shares = breadth * (1 / breadth.sum() + np.outer(ends - centre, arms) / (breadth @ arms**2))
+        # The flow leaves a transom cleanly, as if its area ran on aft. A blunt bow does close.
+        growth = np.diff(np.append(area[:-1], 0))
+        k = 2 * np.pi * np.fft.rfftfreq(_PADDED, cell)[1:]
+        spectra = np.fft.rfft([growth, *shares], _PADDED)[:, 1:]
+        density = (spectra[0] * spectra[1:].conj()).imag / k * (k[0] / np.pi)
+        hats = [np.interp(k, WAVE_NUMBERS, row, right=0) for row in np.eye(len(WAVE_NUMBERS))[1:]]
+        weights = density @ np.transpose(hats)
+        weights = np.column_stack([shares @ mean_area - weights.sum(axis=1), weights])
+        return cls(weights[..., None] / (cell * mean_area.sum()), spacing_m / (spacing_m + hull.beam_m))
+
+    @classmethod
+    def for_cases(cls, bodies: Sequence[Self]) -> Self:
+        """One body for each case of a passage."""
+        return replace(bodies[0], weights=np.concatenate([body.weights for body in bodies], axis=-1))
+
+    @property
+    def open_water_coefficients(self) -> np.ndarray:
+        """C_s at bow and stern of a lone hull, where sinkage is C_s·(∇/L²)·F²/β."""
+        return WAVE_NUMBERS / 2 @ self.weights
+
+    def sinkages_m(self, passage: Passage) -> np.ndarray:
+        """At bow and stern, positive down, a column for each case. NaN where the flow turns critical."""
+        walls = wall_distances_m(passage)
+        if self.spacing_over_beam:
+            # By symmetry each demihull runs between the centre plane and a wall.
+            half = self.spacing_over_beam * passage.beam_m / 2
+            walls = half, sum(walls) / 2 - half
+            passage = replace(passage, block_coefficient=passage.block_coefficient / 2)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            response = water_response(WAVE_NUMBERS[:, None], passage, walls)
+            return unit_sinkage_m(passage, walls) * (self.weights * response).sum(axis=1)
+
+    def squat_m(self, passage: Passage) -> np.ndarray:
+        """At the deeper end."""
+        return self.sinkages_m(passage).max(axis=0)
+
+
+def wall_distances_m(passage: Passage) -> tuple[Any, Any]:
+    """From the ship's centre line to either side. A sloping bank is a wall that leaves the same area."""
+    depth, edge = passage.water_depth_m, np.minimum(passage.mean_width_m, _FAR_M) / 2
+    toe = np.minimum(passage.side_bank_toe_m, edge)
+    height = np.minimum(passage.side_bank_height_m, depth)
+    run = np.minimum(passage.side_bank_slope * height, edge - toe)
+    over_slope = run * (1 - run / (2 * np.maximum(passage.side_bank_slope, _TINY) * depth))
+    near = toe + over_slope + (edge - toe - run) * (1 - height / depth)
+    return near - passage.lateral_position_m, edge + passage.lateral_position_m
+
+
+def water_response(wave_number: Any, passage: Passage, walls_m: tuple[Any, Any]) -> Any:
+    """k/(tanh βky₁ + tanh βky₂), with the ship's length as the unit."""
+    rate = np.sqrt(1 - passage.depth_froude**2) / passage.lpp_m
+    return wave_number / (
+        np.tanh(wave_number * (rate * walls_m[0])) + np.tanh(wave_number * (rate * walls_m[1]))
+    )
+
+
+def unit_sinkage_m(passage: Passage, walls_m: tuple[Any, Any]) -> Any:
+    """(∇/L²)·F²/β, times the ratio of exact to linear flow in one dimension, which is 1 in open water."""
+    froude = np.maximum(passage.depth_froude, _TINY)
+    section = passage.block_coefficient * passage.beam_m * passage.draught_m
+    blockage = np.maximum(section / ((walls_m[0] + walls_m[1]) * passage.water_depth_m), _TINY)
+    # The speed beside the ship over the ship's, u, is the lesser root of u·(1 − m − F²(u² − 1)/2) = 1.
+    head = (2 - 2 * blockage + froude**2) / 3
+    beside = 2 * np.sqrt(head) / froude * np.sin(np.arcsin(froude / head**1.5) / 3)
+    exact_over_linear = (beside**2 - 1) * (1 - froude**2) / (2 * blockage)
+    return section / passage.lpp_m * passage.depth_froude**2 / np.sqrt(1 - froude**2) * exact_over_linear
+
+
+def critical_speed(passage: Passage) -> Any:
+    """Schijf's limit in m/s, with a side bank counted."""
+    narrowed = replace(passage, channel_width_m=sum(wall_distances_m(passage)), bank_slope=0.0)
+    with_bank = np.where(np.isfinite(passage.side_bank_toe_m), squat.critical_speed(narrowed), np.inf)
+    return np.minimum(squat.critical_speed(passage), with_bank)
+
+
+def _curves(hull: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Even steps of x, with the section area and the waterline's breadth there."""
+    y, depth = hull.girth_mesh(1)
+    breadths = 2 * y[:, -1] * (depth[:, -1] < _TINY * hull.draught_m)
+    x = np.linspace(*hull.stations_m[[0, -1]], _CELLS + 1)
+    loft = PchipInterpolator if hull.smooth else partial(make_interp_spline, k=1)
+    return x, *loft(hull.stations_m, np.array([hull.sections.areas, breadths]), axis=1)(x)
+
+
+def _waterline_ends(x: np.ndarray, breadth: np.ndarray) -> np.ndarray:
+    """Stern and bow. Each end is drawn out straight, so a bulb that grazes the surface is left out."""
+    last = np.flatnonzero(breadth > _GRAZING * breadth.max())[[0, -1]]
+    outwards = np.array([-1, 1])
+    fall = breadth[last] - breadth[np.clip(last + outwards, 0, len(x) - 1)]
+    cells = breadth[last] / np.maximum(fall, _TINY * breadth.max())
+    return np.clip(x[last] + outwards * cells * (x[1] - x[0]), x[0], x[-1])
