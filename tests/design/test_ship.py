@@ -34,7 +34,7 @@ def test_a_catamaran_displaces_what_its_two_hulls_do(said):
 @given(st.floats(0.3, 0.9))
 def test_the_default_coefficients_are_those_of_a_possible_hull(block):
     ship = Ship.of(BASE | {"block_coefficient": block})
-    assert 0.549 < ship.prismatic_coefficient < ship.waterplane_coefficient <= 1
+    assert 0.519 < ship.prismatic_coefficient < ship.waterplane_coefficient <= 1
     assert ship.midship_coefficient < 1
 
 

@@ -117,7 +117,7 @@ def test_ice_class_raises_the_capacity(ice_class, credit):
 
 
 def test_a_fuel_counts_with_its_certified_consumption():
-    certified = screen(fuel="LNG", sfc_main_g_kwh=190, sfc_aux_g_kwh=215)
+    certified = screen(fuel="LNG", aux_fuel="LNG", sfc_main_g_kwh=190, sfc_aux_g_kwh=215)
     assert certified.eexi_attained == pytest.approx(CASE_A * 2.75 / 3.114, abs=1e-4)
     # Methanol's C_F with the consumption of an oil engine would halve the index.
     uncertified = screen(fuel="methanol")

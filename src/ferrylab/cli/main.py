@@ -19,6 +19,8 @@ COMMANDS = {
     "compare": "compare every model family on any table",
     "validate": "check one file",
     "eexi": "screen a fleet for EEXI",
+    "eedi": "judge new ships by the EEDI",
+    "powering": "speed and power from particulars or a hull",
     "reduce": "reduce a raw tank record to one row a channel",
     "squat": "squat and clearance by the empirical formulas",
     "fit-rao": "fit heave and pitch transfer functions",

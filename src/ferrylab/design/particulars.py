@@ -1,12 +1,13 @@
 """What a fleet table leaves unsaid, and what stands in for it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ferrylab.io.catalogue import design
 from ferrylab.io.remarks import problems_by_row
 from ferrylab.io.table import SOURCE_ROW, Table
 from ferrylab.naval.constants import SEA_WATER
@@ -16,7 +17,9 @@ LPP_OVER_LOA = 0.918
 BLOCK_COEFFICIENT = 0.6
 LPP_ASSUMPTION = f"Lpp = {LPP_OVER_LOA} LOA"
 BLOCK_ASSUMPTION = f"block coefficient {BLOCK_COEFFICIENT}"
-LWL_OVER_LPP = 1.035  # Kristensen's figure for ro-ro passenger ships
+# KCS has 1.011, the example of Holtrop and Mennen 1.025, and Kristensen's Ro-Pax ships 1.035.
+LWL_OVER_LPP = 1.02
+SEA_MARGIN_PCT, ENGINE_MARGIN_PCT = 15.0, 10.0
 # One hull of a catamaran. Delft 372 has 0.26 of the beam and C_B 0.40; large ferries are narrower and fuller.
 DEMIHULL_OVER_BEAM = 0.2
 DEMIHULL_BLOCK_COEFFICIENT = 0.5
@@ -28,6 +31,17 @@ _HULLS = {
     3: r"trimar",
 }
 _ONLY_DESCRIPTIVE = ("year_built", "n_main_engines", "passengers", "eexi_reported")
+# Columns in which a bad value costs a ship no answer.
+NOT_FOR_RULES = {column.name for column in (*design.FORM, *design.PROPULSION, *design.MOTIONS)} - {
+    "lwl_m",
+    "demihull_beam_m",
+}
+NOT_FOR_POWERING = {
+    "dwt_t",
+    "gt",
+    "gt_kind",
+    *(column.name for column in (*design.RULES, *design.MACHINERY, *design.MOTIONS)),
+}
 
 
 def numbers(fleet: pd.DataFrame, name: str) -> np.ndarray:
@@ -120,7 +134,8 @@ def with_defaults(fleet: pd.DataFrame) -> pd.DataFrame:
     fill("demihull_beam_m", np.where(twin, beam, np.nan))
     block = volume / (hulls * lwl * beam * draught)
     # A fine hull gets a slacker bilge, and a very full one a harder, so that C_P stays that of a ship.
-    midship = np.clip(0.96, np.minimum(block / 0.85, 0.998), block / np.where(twin, 0.63, 0.55))
+    least_prismatic = np.where(twin, 0.63, np.interp(block, (0.35, 0.5), (0.6, 0.52)))
+    midship = np.clip(0.96, np.minimum(block / 0.85, 0.998), block / least_prismatic)
     prismatic = block / fill("midship_coefficient", midship)
     fill("waterplane_coefficient", np.clip(0.55 + 0.42 * prismatic, prismatic, 1))
     fill("lcf_pct", fill("lcb_pct", -2.5) - 3)
@@ -133,8 +148,8 @@ def with_defaults(fleet: pd.DataFrame) -> pd.DataFrame:
     fill("appendage_area_m2", np.where(twin | (screws == 1), 0.015, 0.03) * lwl * (beam + draught))
     fill("appendage_factor", np.where(screws == 1, 1.5, 2.8))
     fill("propeller_diameter_m", 0.72 * draught)
-    fill("sea_margin_pct", 15.0)
-    fill("engine_margin_pct", 15.0)
+    fill("sea_margin_pct", SEA_MARGIN_PCT)
+    fill("engine_margin_pct", ENGINE_MARGIN_PCT)
     fill("kg_m", 2 * draught)
     fill("pitch_gyradius_m", 0.25 * lpp)
     return pd.concat(
@@ -145,15 +160,17 @@ def with_defaults(fleet: pd.DataFrame) -> pd.DataFrame:
 def power_law(fleet: pd.DataFrame, name: str, ships: pd.DataFrame) -> np.ndarray:
     """The column ``name`` for ``ships``, as a power law of length and beam fitted where ``fleet`` has it."""
 
-    def design(rows: pd.DataFrame) -> np.ndarray:
+    def logarithms(rows: pd.DataFrame) -> np.ndarray:
         return np.column_stack([np.ones(len(rows)), np.log(length_m(rows)), np.log(numbers(rows, "beam_m"))])
 
     values = numbers(fleet, name)
     known = ~np.isnan(values)
-    return np.exp(design(ships) @ np.linalg.lstsq(design(fleet)[known], np.log(values[known]))[0])
+    return np.exp(logarithms(ships) @ np.linalg.lstsq(logarithms(fleet)[known], np.log(values[known]))[0])
 
 
-def faults(table: Table) -> pd.Series:
+def faults(table: Table, unused: Collection[str] = ()) -> pd.Series:
     """For each row of one file, its problems in words: NaN if it has none in a column that counts."""
-    problems = problems_by_row(item for item in table.problems if item.column not in _ONLY_DESCRIPTIVE)
+    problems = problems_by_row(
+        item for item in table.problems if item.column not in {*_ONLY_DESCRIPTIVE, *unused}
+    )
     return table.frame[SOURCE_ROW].map({row: why for (_, row), why in problems.items()}).astype("str")

@@ -18,7 +18,7 @@ RULES = (
         "EEDI phase that the ship must meet",
         text=True,
         choices=("0", "1", "2", "3"),
-        synonyms=tuple((f"phase {phase}", phase) for phase in "0123"),
+        synonyms=tuple((form.format(phase), phase) for phase in "0123" for form in ("phase {}", "{}.0")),
     ),
     Column("contract_year", "", "Year of the building contract", low=1850, high=2100),
 )
@@ -33,6 +33,7 @@ FORM = (
     Column("bulb_centre_m", "m", "Height of that section's centre above the keel", low=0, high=15),
     Column("transom_area_m2", "m2", "Transom area immersed at rest", low=0, high=300),
     Column("stern_shape", "", "Holtrop's C_stern: -25 pram, -10 V, 0 normal, 10 U", low=-25, high=10),
+    Column("entrance_angle_deg", "deg", "Half angle of the waterline at the bow", low=1, high=75),
     Column("wetted_area_m2", "m2", "Wetted area of the bare hull or hulls", low=20, high=40000),
 )
 PROPULSION = (

@@ -29,10 +29,11 @@ from ferrylab.io.tables.sheet import Sheet, read_sheet
 _WATERWAY = ("channel_width_m", "bank_slope", "required_clearance_m")
 _MOST_YAML_BYTES = 1_000_000
 
-CONCEPT = Kind(
-    "concept",
-    "Ferry concepts, one a row",
-    (
+CONCEPT = replace(
+    fleet.KIND,
+    name="concept",
+    meaning="Ferry concepts, one a row",
+    columns=(
         *fleet.KIND.columns,
         # In a fleet table a bare "depth" is the hull's, so it is no alias here.
         Column("water_depth_m", "m", "Water depth", low=0.5, high=11000),
@@ -46,7 +47,9 @@ CONCEPT = Kind(
         Column("trials", "", "File of trial points of this ship or a parent", text=True),
     ),
     required=(("lpp_m", "loa_m"), ("beam_m",), ("draught_m",), ("dwt_t",), ("speed_kn",)),
-    orders=fleet.KIND.orders,
+    min_rows=1,
+    identity=(),
+    distinguishing=(),
 )
 
 
@@ -57,12 +60,17 @@ def read_concepts(
 
     A ``wave_climate`` becomes the list of its seas. Its file lies beside ``path``, or in one of ``folders``.
     """
-    path, options = Path(path), options or ReadOptions()
+    table = read_ships(Path(path), options or ReadOptions(), kind)
+    _read_climates(table.frame, Path(path), folders)
+    return table
+
+
+def read_ships(path: Path, options: ReadOptions, kind: Kind) -> Table:
+    """The rows of a table or the concepts of a YAML file, without the files that they name."""
     if path.suffix.lower() in (".yaml", ".yml"):
         table = _read_yaml(path, options, kind)
     else:
         table = sheet_to_table(read_sheet(path, options), kind, options)
-    _read_climates(table.frame, path, folders)
     return replace(table, problems=set_aside(table, find_problems(table, kind)).problems)
 
 

@@ -31,6 +31,18 @@ CARBON_FACTORS = {
     "methanol": 1.375,
     "ethanol": 1.913,
 }
+# Lower calorific values.
+CALORIFIC_VALUES_KJ_KG = {
+    "diesel": 42_700.0,
+    "lfo": 41_200.0,
+    "hfo": 40_200.0,
+    "propane": 46_300.0,
+    "butane": 45_700.0,
+    "ethane": 46_400.0,
+    "lng": 48_000.0,
+    "methanol": 19_900.0,
+    "ethanol": 26_800.0,
+}
 
 
 class IceClass(NamedTuple):

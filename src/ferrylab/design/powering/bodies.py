@@ -1,0 +1,165 @@
+"""The resistance of many ships at once, each by the method that suits it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.design.particulars import first_known, hull_beam_m, n_hulls, numbers
+from ferrylab.errors import InputError
+from ferrylab.naval.constants import KNOT_M_S, SEA_WATER, Water
+from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.parametric import hull_from_particulars
+from ferrylab.naval.resistance import holtrop
+from ferrylab.naval.resistance.holtrop import Form, Resistance
+from ferrylab.naval.resistance.michell import FROUDE_RANGE, WaveIntegral
+
+METHODS = ("holtrop", "michell")
+# Where thin-ship theory meets the tank. At lower speeds its humps and hollows are too deep.
+MICHELL_RANGE = {"Froude number": (0.35, 1.2), "L/B": (8.0, np.inf), "C_B": (0.0, 0.6)}
+
+_FAST_FROUDE = 0.4
+_SLENDER = 8.0  # L/B, or L/∇^⅓
+_AS_STATED = (
+    *(
+        "draught_m",
+        "midship_coefficient",
+        "waterplane_coefficient",
+        "lcb_pct",
+        "bulb_area_m2",
+        "bulb_centre_m",
+    ),
+    *("transom_area_m2", "stern_shape", "appendage_factor", "entrance_angle_deg", "form_factor"),
+)
+
+
+@dataclass(frozen=True)
+class Bodies:
+    """Arrays have a row for each ship and one column, to broadcast against its speeds.
+
+    ``form`` is that of one hull. ``lines`` has the hull of each row that takes Michell's integral, and
+    ``faults`` says why a row has no resistance.
+    """
+
+    form: Form
+    hulls: np.ndarray
+    spacing_m: np.ndarray
+    slender: np.ndarray
+    lines: Mapping[int, Hull]
+    faults: Mapping[int, str]
+
+    def resistance(self, speed_m_s: np.ndarray, water: Water = SEA_WATER) -> Resistance:
+        """Of one hull. A catamaran's has half of the waves that the two make together."""
+        parts = holtrop.holtrop_resistance(self.form, speed_m_s, water)
+        wave = np.array(parts.wave)
+        wave[list(self.faults)] = np.nan
+        for row, hull in self.lines.items():
+            wave[row] = _waves_n(hull, speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
+        return parts._replace(wave=wave, bulb=np.where(self.slender, 0, parts.bulb))
+
+    def froude(self, speed_m_s: np.ndarray) -> np.ndarray:
+        return speed_m_s / unit_speed_m_s(self.form.length_m)
+
+    def outside_range(self, speed_m_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """At each speed, the greatest share by which a figure leaves the method's range, and all in words."""
+        figures = holtrop.range_figures(self.form, speed_m_s) | {"C_B": self.form.block_coefficient}
+        worst, words = np.zeros(speed_m_s.shape), np.full(speed_m_s.shape, "", dtype=object)
+        for ranges, applies in ((holtrop.RANGE, ~self.slender), (MICHELL_RANGE, self.slender)):
+            for name, limits in ranges.items():
+                values = figures[name]
+                share = np.abs(np.nan_to_num(holtrop.excess(values, *limits))) * applies
+                texts = np.full(values.shape, "", dtype=object)
+                texts[share > 0] = [
+                    holtrop.outside_range(name, v, *limits) for v in values[share > 0].tolist()
+                ]
+                words = words + np.where((share > 0) & (worst > 0), ", ", "") + texts
+                worst = np.maximum(worst, share)
+        return worst, words
+
+
+def column(ships: pd.DataFrame, name: str) -> np.ndarray:
+    return numbers(ships, name)[:, None]
+
+
+def is_slender(ships: pd.DataFrame) -> np.ndarray:
+    """Which completed ships take Michell's integral: catamarans, and slender hulls at a high design speed."""
+    length = numbers(ships, "lwl_m")
+    thin = np.maximum(length / hull_beam_m(ships), length / np.cbrt(numbers(ships, "volume_m3"))) >= _SLENDER
+    fast = numbers(ships, "speed_kn") * KNOT_M_S > _FAST_FROUDE * unit_speed_m_s(length)
+    return (n_hulls(ships) == 2) | (thin & fast)
+
+
+def bodies_of(ships: pd.DataFrame, slender: np.ndarray, files: Mapping[int, Hull]) -> Bodies:
+    """``ships`` are completed, and ``files`` has the hulls that some of them come with, by position."""
+    hulls, beam = n_hulls(ships)[:, None], hull_beam_m(ships)[:, None]
+    shared = {
+        name: column(ships, name) / hulls for name in ("volume_m3", "appendage_area_m2", "wetted_area_m2")
+    }
+    form = Form(column(ships, "lwl_m"), beam, **shared, **{name: column(ships, name) for name in _AS_STATED})
+    spacing = column(ships, "beam_m") - beam
+    faults, lines, wetted = _impossible(form, hulls, spacing), {}, np.full(beam.shape, np.nan)
+    lcf = numbers(ships, "lcf_pct")
+    for row in np.flatnonzero(slender & np.isfinite(form.block_coefficient[:, 0])).tolist():
+        try:
+            if row not in faults:
+                lines[row] = files.get(row) or _hull_of(*_main_figures(form, row), float(lcf[row]))
+                wetted[row] = lines[row].wetted_area_m2
+        except InputError as error:
+            faults[row] = str(error).removesuffix(".")
+    form = replace(
+        form,
+        wetted_area_m2=first_known(form.wetted_area_m2, wetted),
+        form_factor=first_known(form.form_factor, np.where(slender[:, None], 0.0, np.nan)),
+    )
+    return Bodies(form, hulls, spacing, slender[:, None], lines, faults)
+
+
+def _impossible(form: Form, hulls: np.ndarray, spacing_m: np.ndarray) -> dict[int, str]:
+    """Figures that no hull can have together. The last that holds for a row is its reason."""
+    section, block = form.midship_coefficient * form.beam_m * form.draught_m, form.block_coefficient
+    least_shell = np.maximum(form.volume_m3 / form.draught_m, 2 * form.volume_m3 / form.beam_m)
+    checks = {
+        "wetted_area_m2 is too small to hold the displacement: correct it": form.wetted_area_m2 < least_shell,
+        "the bulb's centre lies above the water: correct bulb_centre_m": (form.bulb_area_m2 > 0)
+        & (form.bulb_centre_m >= form.draught_m),
+        "bulb_area_m2 is over half the midship section: correct it": form.bulb_area_m2 > section / 2,
+        "transom_area_m2 exceeds the midship section: correct it": form.transom_area_m2 > 1.001 * section,
+        "waterplane_coefficient is below the block coefficient: correct one": form.waterplane_coefficient
+        < 0.95 * block,
+        "midship_coefficient is not above the block coefficient: correct one": form.prismatic_coefficient
+        >= 1,
+        "the displacement does not fit length, beam and draught: correct it, or its unit": (block >= 1)
+        | (block < 0.2),
+        "two hulls of demihull_beam_m do not fit in beam_m, the overall beam": (hulls == 2)
+        & (spacing_m <= form.beam_m),
+        "no method here covers a trimaran: its power needs a tank test": hulls == 3,
+    }
+    return {row: text for text, mask in checks.items() for row in np.flatnonzero(mask).tolist()}
+
+
+def _main_figures(form: Form, row: int) -> list[float]:
+    names = ("length_m", "beam_m", "draught_m", "volume_m3", "midship_coefficient", "waterplane_coefficient")
+    return [float(getattr(form, name)[row, 0]) for name in (*names, "lcb_pct")]
+
+
+@lru_cache(maxsize=512)
+def _hull_of(*figures: float) -> Hull:
+    length, beam, draught, volume, midship, waterplane, lcb, lcf = figures
+    coefficients = {"midship_coefficient": midship, "waterplane_coefficient": waterplane}
+    return hull_from_particulars(length, beam, draught, volume, **coefficients, lcb_pct=lcb, lcf_pct=lcf)
+
+
+def _waves_n(hull: Hull, speed_m_s: np.ndarray, water: Water, spacing_m: float) -> np.ndarray:
+    froude = speed_m_s / unit_speed_m_s(hull.length_m)
+    valid = (froude >= FROUDE_RANGE[0]) & (froude <= FROUDE_RANGE[1])
+    waves = np.full(speed_m_s.shape, np.nan)
+    waves[valid] = _integral(hull).resistance_n(speed_m_s[valid], water.density_kg_m3, spacing_m)
+    return waves
+
+
+@lru_cache(maxsize=128)
+def _integral(hull: Hull) -> WaveIntegral:
+    return WaveIntegral.of(hull)

@@ -1,0 +1,83 @@
+"""Towing tests and trial points, with what their files say of the hull that was tested."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.errors import InputError
+from ferrylab.io.catalogue import design, fleet, offsets, resistance
+from ferrylab.io.catalogue.column import Kind
+from ferrylab.io.options import ReadOptions
+from ferrylab.io.tables.checks import describe, find_problems
+from ferrylab.io.tables.conversion import sheet_to_table
+from ferrylab.io.tables.sheet import read_sheet
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.froude import unit_speed_m_s
+
+_SIZE = ("loa_m", "beam_m", "draught_m", "displacement_t", "volume_m3", "block_coefficient")
+_HULL = (*(column for column in fleet.KIND.columns if column.name in _SIZE), *design.FORM)
+_TRIAL_ALIASES = {"trial_speed_kn": ("speed", "v"), "trial_power_kw": ("brake power", "power", "pb")}
+
+_TOWED = replace(
+    resistance.KIND,
+    columns=(
+        *resistance.KIND.columns,
+        # A model may have any size.
+        *(column if column.unit in ("", "%") else replace(column, low=0) for column in _HULL),
+        *(column for column in offsets.KIND.columns if column.name == "water"),
+    ),
+)
+_TRIALS = Kind(
+    "trials",
+    "Calm-water trial points, one a row",
+    (
+        *(column for column in fleet.KIND.columns if column.name in ("name", "lpp_m")),
+        *_HULL,
+        *(
+            replace(column, aliases=_TRIAL_ALIASES.get(column.name, column.aliases))
+            for column in design.PROPULSION
+        ),
+    ),
+    required=(("trial_speed_kn",), ("trial_power_kw",)),
+)
+
+
+def read_trials(path: Path, options: ReadOptions) -> pd.DataFrame:
+    points = _read(path, options, _TRIALS).drop(columns="name", errors="ignore")
+    if points[list(_TRIAL_ALIASES)].isna().any(axis=None):
+        raise InputError(f"{path.name}: a trial point lacks its speed or its power. Complete or remove it.")
+    return points
+
+
+def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The runs of one hull as ``speed_m_s, total_resistance_n``, and its particulars as one row."""
+    frame = _read(path, options, _TOWED)
+    given = frame.reindex(columns=["speed_m_s", "speed_kn", "froude_length"]).astype(float)
+    speed = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
+    described = frame.filter(["hull", "lpp_m", "water", *(column.name for column in _HULL)]).dropna(
+        axis=1, how="all"
+    )
+    if several := [name for name in described if described[name].nunique() > 1]:
+        raise InputError(
+            f"{path.name}: the runs differ in {several[0]}. Give those of one hull at one draught."
+        )
+    particulars = described.bfill().head(1).drop(columns="hull", errors="ignore")
+    if "lpp_m" not in particulars:
+        lengths = (speed / (given["froude_length"] * unit_speed_m_s(1.0))) ** 2
+        if not np.isfinite(lengths).any():
+            raise InputError(f"{path.name}: the tested hull's length is not given. Add a column lpp_m.")
+        particulars["lpp_m"] = lengths[np.isfinite(lengths)].median()
+    speed = speed.fillna(given["froude_length"] * unit_speed_m_s(particulars["lpp_m"].item()))
+    runs = frame[["total_resistance_n"]].assign(speed_m_s=speed)[speed != 0]
+    if runs.empty or not (runs > 0).all(axis=None):
+        raise InputError(f"{path.name}: a run lacks its speed or its resistance. Complete or remove it.")
+    return runs, particulars
+
+
+def _read(path: Path, options: ReadOptions, kind: Kind) -> pd.DataFrame:
+    table = sheet_to_table(read_sheet(path, options), kind, options)
+    if problems := [*table.problems, *find_problems(table, kind)]:
+        raise InputError(f"{describe(problems[0])}. Correct it.")
+    return table.frame.filter([column.name for column in kind.columns])

@@ -1,0 +1,148 @@
+"""``ferrylab powering``: the choice of method, hull files, and corrections by tank and trial."""
+
+import holtrop_examples as printed
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from ferrylab.design.particulars import length_m, n_hulls
+from ferrylab.design.powering.ships import power_fleet
+from ferrylab.naval.resistance.friction import ittc57_friction
+from ferrylab.sample import SAMPLE_DATA
+
+FERRY = {"name": "A", "lpp_m": 170, "beam_m": 26, "draught_m": 6.6, "speed_kn": 22}
+CATAMARAN = {"lpp_m": 75, "beam_m": 23.5, "demihull_beam_m": 6, "draught_m": 3.75, "speed_kn": 32}
+DELFT = {
+    "offsets_draught_m": 0.15,
+    "offsets": str(SAMPLE_DATA / "delft372_demihull_offsets.csv"),
+    "tank_resistance": str(SAMPLE_DATA / "delft372_resistance.csv"),
+}
+
+
+@pytest.fixture
+def powering(cli, tmp_path):
+    def run(ships, *flags, **files):
+        for name, rows in files.items():
+            pd.DataFrame(rows).to_csv(tmp_path / f"{name}.csv", index=False)
+        (tmp_path / "ships.yaml").write_text(yaml.safe_dump(ships), encoding="utf-8")
+        return cli("powering", tmp_path / "ships.yaml", "--format", "json", *flags)
+
+    return run
+
+
+def bare_hull_n(row):
+    return row["total_resistance_n"] - row["appendage_resistance_n"] - row["allowance_resistance_n"]
+
+
+def test_the_example_of_1984_from_its_columns(powering):
+    ship = {"lwl_m": 50, "beam_m": 12, "draught_m": 3.2, "volume_m3": 900, "lcb_pct": -4.5, "bulb_area_m2": 0}
+    ship |= {"midship_coefficient": 0.78, "waterplane_coefficient": 0.8, "transom_area_m2": 10}
+    ship |= {"appendage_area_m2": 50, "appendage_factor": 3, "propeller_diameter_m": 3.231}
+    answer = powering(ship | {"sea_margin_pct": 20, "engine_margin_pct": 20}, "--knots", "25,27,29,31,33,35")
+    table = pd.DataFrame(answer.rows)
+    assert (table["total_resistance_n"] / 1000).tolist() == pytest.approx(printed.TOTALS_1984_KN, rel=3e-3)
+    assert (table["required_power_kw"] / table["brake_power_kw"]).tolist() == pytest.approx([1.5] * 6)
+    assert not table["in_range"].any()
+    assert "Froude number 0.813 is 132 % above 0.35, L/B 4.17 is 21 % below 5.3" in answer.err
+
+
+def test_a_usual_ferry_gets_no_warning(powering):
+    answer = powering(FERRY)
+    assert (answer.rows[0]["in_range"], "warning" in answer.err) == (True, False)
+
+
+def test_the_defaults_give_what_large_ferries_install():
+    fleet = pd.read_csv(SAMPLE_DATA / "ferries.csv")
+    large = fleet[(length_m(fleet) > 130) & (n_hulls(fleet) == 1)]
+    assert (power_fleet(large)["required_power_kw"] / large["main_power_kw"]).median() == pytest.approx(
+        1, abs=0.1
+    )
+
+
+def test_the_method_suits_the_ship(powering):
+    slender = {"lpp_m": 100, "beam_m": 12, "draught_m": 3, "block_coefficient": 0.42, "speed_kn": 36}
+    rows = powering(
+        [FERRY, CATAMARAN, slender, slender | {"speed_kn": 18}, FERRY | {"hull_type": "trimaran"}]
+    ).rows
+    assert [row["method"] for row in rows] == ["holtrop", "michell", "michell", "holtrop", ""]
+    assert ["waterjets" in row["assumptions"] for row in rows[:4]] == [False, True, True, False]
+    assert "trimaran" in rows[4]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"lcb_pct": 84}, "lcb_pct 84"),
+        ({"midship_coefficient": 0.5}, "not above the block coefficient"),
+        ({"displacement_t": 50_000}, "displacement"),
+        ({"lwl_m": 100}, "lwl_m"),
+        ({"transom_area_m2": 250}, "transom_area_m2"),
+    ],
+)
+def test_a_ship_that_cannot_be_keeps_its_row_and_gets_no_figure(powering, changes, reason):
+    good, bad = powering([FERRY, FERRY | changes]).rows
+    assert (good["brake_power_kw"] > 0, bad["brake_power_kw"], bad["in_range"]) == (True, None, False)
+    assert reason in bad["reason"]
+
+
+def test_a_hull_file_is_measured(powering):
+    x, z = np.meshgrid(np.linspace(0, 100, 21), np.linspace(0, 9, 10))
+    half = 5 * (1 - (x / 50 - 1) ** 2) * (1 - np.minimum(z / 6 - 1, 0) ** 2)
+    wigley = {"x_m": x.ravel(), "z_m": z.ravel(), "half_breadth_m": half.ravel()}
+    ship = {"lpp_m": 100, "beam_m": 10, "draught_m": 6, "speed_kn": 18}
+    exact = {"lwl_m": 100, "block_coefficient": 4 / 9, "midship_coefficient": 2 / 3, "lcb_pct": 0}
+    exact |= {"waterplane_coefficient": 2 / 3, "bulb_area_m2": 0, "transom_area_m2": 0}
+    measured, stated = powering([ship | {"offsets": "hull.csv"}, ship | exact], hull=wigley).rows
+    assert measured["wave_resistance_n"] == pytest.approx(stated["wave_resistance_n"], rel=0.01)
+    assert "block coefficient" not in measured["assumptions"]
+
+
+def test_a_models_run_is_scaled_by_froudes_method(powering):
+    run = pd.read_csv(DELFT["tank_resistance"]).iloc[8]
+    model, ship = run["speed_m_s"], 5 * run["speed_m_s"]
+    (row,) = powering(CATAMARAN | DELFT | {"speed_kn": float(ship * 3600 / 1852)}).rows
+    friction = ittc57_friction(model * 3 / 1.1386e-6) - ittc57_friction(ship * 75 / 1.1892e-6)
+    expected = 25**3 * 1026 / 999.1 * (run["total_resistance_n"] - friction * 999.1 / 2 * model**2 * 1.95)
+    assert (bare_hull_n(row), row["corrected_by"]) == (pytest.approx(expected, rel=0.01), "tank")
+
+
+def test_the_curve_passes_through_the_ships_own_trials(powering):
+    points = {"Speed (kn)": [18, 22], "Power (MW)": [8.5, 18]}
+    ships = [FERRY | {"trials": "trials.csv"}, FERRY | {"trial_speed_kn": 22, "trial_power_kw": 18_000}]
+    power = [row["brake_power_kw"] for row in powering(ships, "--knots", "18,22", trials=points).rows]
+    assert [power[0], power[1], power[3]] == pytest.approx([8500, 18_000, 18_000])
+
+
+def test_a_ship_inherits_its_parents_miss(powering):
+    parent = {
+        "lpp_m": 150,
+        "beam_m": 24,
+        "draught_m": 6,
+        "block_coefficient": 0.63,
+        "speed_kn": 22 * (150 / 170) ** 0.5,
+    }
+    theory, ship = powering([parent, FERRY]).rows
+    trial = parent | {"power_kw": 1.1 * theory["brake_power_kw"]}
+    tank = parent | {"total_resistance_n": 1.1 * theory["total_resistance_n"]}
+    by_trial, by_tank = powering(
+        [FERRY | {"trials": "a.csv"}, FERRY | {"tank_resistance": "b.csv"}], a=[trial], b=[tank]
+    ).rows
+    assert by_trial["brake_power_kw"] / ship["brake_power_kw"] == pytest.approx(1.1)
+    assert by_tank["total_resistance_n"] / ship["total_resistance_n"] == pytest.approx(1.1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"trial_speed_kn": 22}, "give both"),
+        ({"trial_speed_kn": 22, "trial_power_kw": 4000}, "too far from theory"),
+        ({"trial_speed_kn": 15, "trial_power_kw": 4500}, "comes no nearer"),
+        ({"main_power_kw": 9000}, "cannot reach"),
+        ({"propeller_diameter_m": 2}, "cavitate"),
+        ({"hull_type": "hydrofoil"}, "not understood"),
+        ({"tank_resistance": "tank.csv"}, "Add a column lpp_m"),
+    ],
+)
+def test_what_is_doubtful_or_unused_is_said(powering, changes, said):
+    assert said in powering(FERRY | changes, tank=[{"speed_m_s": 2, "total_resistance_n": 50}]).err
