@@ -10,24 +10,27 @@ from scipy.interpolate import PchipInterpolator, make_interp_spline
 
 from ferrylab.errors import InputError
 from ferrylab.naval.hull.fairing import slope_matrices
+from ferrylab.naval.hull.hydrostatics import Hydrostatics, hydrostatics_of
 from ferrylab.naval.hull.sections import Sections
+from ferrylab.naval.hull.stations import as_drawn, baseline_above_appendage, in_stations, keel_line
 
 MAX_STATIONS = 1000
 _PANELS = 200  # round the girth and, at least, along the length, for the wetted area
-_SAME_STATION = 1e-4  # of the length
 _SAME_HEIGHT = 1e-9  # of the draught
-_REACHES_WATERLINE = 1e-3  # of the draught: a top this close below the waterline is rounding
+_REACHES_WATERLINE = 2e-3  # of the draught: a top this close below the waterline is rounding
 _NEAR_BASELINE = 0.05  # of the draught
+_CLOSED = 0.2  # of a section's greatest half-breadth
+CENTRE_PLANE_NOISE = 2e-3  # of the greatest half-breadth: a point may lie this far across
 
 
 @dataclass(frozen=True, eq=False)
 class Hull:
     """One hull, symmetric about its centre plane. Build it with ``Hull.from_offsets``.
 
-    The points are sorted by station and then upwards, and ``z_m`` is the height above the keel.
+    The points are in order of station and then of girth, and ``z_m`` is the height above the baseline.
     ``smooth`` fairs them with cubics; otherwise they are joined by straight lines, as chines need.
-    A blunt end is left open, as a dry transom, unless ``closed_transom`` is set. Of two blunt ends
-    the larger is the transom, so x may run either way.
+    A blunt bow is closed. A blunt stern is left open, as a dry transom, unless ``closed_transom`` is set.
+    x may run either way: the form tells which end is the bow, unless ``bow_at_high_x`` does.
     """
 
     x_m: np.ndarray
@@ -36,6 +39,7 @@ class Hull:
     draught_m: float
     smooth: bool = True
     closed_transom: bool = False
+    bow_at_high_x: bool | None = None
 
     @classmethod
     def from_offsets(
@@ -47,23 +51,27 @@ class Hull:
         *,
         smooth: bool = True,
         closed_transom: bool = False,
+        bow_at_high_x: bool | None = None,
+        baseline_z_m: float | None = None,
+        in_girth_order: bool = False,
     ) -> Self:
         """Take points in any order and from any origin, or arrays that broadcast to a grid.
 
-        z runs upwards, and the draught counts from ``keel_height``.
+        z runs upwards, and the draught counts from ``baseline_z_m``, by default ``baseline_height``.
+        With ``in_girth_order`` each station's points are taken exactly as they come.
         """
         arrays = np.broadcast_arrays(*(np.asarray(v, dtype=float) for v in (x_m, z_m, half_breadth_m)))
         x, z, y = (array.ravel() for array in arrays)
         _check_points(x, z, y, draught_m)
-        z = z - keel_height(z, draught_m)
+        x, z, y = (as_drawn if in_girth_order else in_stations)(x, z, y)
+        z = z - (baseline_height(x, z, y, draught_m) if baseline_z_m is None else baseline_z_m)
         if z.max() < draught_m * (1 - _REACHES_WATERLINE):
             raise InputError(
                 f"the offsets reach {z.max():g} m above the keel, short of the draught of {draught_m:g} m. "
                 "Check the draught and the units, or add higher offsets."
             )
         z = np.where(np.abs(z - draught_m) < _SAME_HEIGHT * draught_m, draught_m, z)
-        x, z, y = _in_section_order(_snapped(x), z, y)
-        hull = cls(x, z, y, float(draught_m), smooth, closed_transom)
+        hull = cls(x, z, y, float(draught_m), smooth, closed_transom, bow_at_high_x)
         hull._check_body()
         return hull
 
@@ -76,6 +84,12 @@ class Hull:
             half_breadth_m=self.half_breadth_m * (beam_m / self.beam_m),
             draught_m=draught_m,
         )
+
+    def through(self, x_m: np.ndarray, z_m: np.ndarray, half_breadth_m: np.ndarray, draught_m: float) -> Self:
+        """A hull of this one's settings through other points, in girth order and above the same baseline."""
+        x, z, y = as_drawn(x_m, z_m, half_breadth_m)
+        z = np.where(np.abs(z - draught_m) < _SAME_HEIGHT * draught_m, draught_m, z)
+        return replace(self, x_m=x, z_m=z, half_breadth_m=y, draught_m=float(draught_m))
 
     @property
     def stations_m(self) -> np.ndarray:
@@ -109,16 +123,43 @@ class Hull:
         """Area of the largest section."""
         return float(self.sections.areas.max())
 
+    @cached_property
+    def hydrostatics(self) -> Hydrostatics:
+        """The waterline, the coefficients of form, the centres, the metacentre and the bulb."""
+        form = (self.beam_m, self.draught_m, self.smooth, self.bow_at_high_x)
+        return hydrostatics_of(self.stations_m, self.sections, *form)
+
+    @property
+    def section_areas_m2(self) -> np.ndarray:
+        """Immersed area at each of ``stations_m``."""
+        return self.sections.areas
+
+    @property
+    def waterline_breadths_m(self) -> np.ndarray:
+        """Breadth of the waterplane at each of ``stations_m``: zero over a submerged bulb."""
+        return self.sections.waterline_breadths()
+
+    def contours(self, per_piece: int = 4) -> list[np.ndarray]:
+        """For each of ``stations_m``, rows of half-breadth and depth [m] along the immersed girth.
+
+        A contour starts on the centre plane. One without area has no rows.
+        """
+        lines = self.sections.outlines(per_piece if self.smooth else 1)
+        lines = [line[np.abs(np.diff(line, prepend=np.inf)) > 1e-9 * self.beam_m] for line in lines]
+        return [np.column_stack([line.real, line.imag]) for line in lines]
+
     @property
     def transom_area_m2(self) -> float:
-        return float(self.sections.areas[[0, -1]].max())
+        """Immersed area of the stern's last section."""
+        return float(self.sections.areas[0 if self.hydrostatics.bow_at_high_x else -1])
 
     @cached_property
     def closed_ends(self) -> np.ndarray:
         """For the first and the last station, whether a flat face closes the hull there."""
-        areas = self.sections.areas[[0, -1]]
-        blunt = areas > 1e-9 * self.midship_area_m2
-        return blunt if self.closed_transom else blunt & (np.arange(2) != areas.argmax())
+        blunt = self.sections.areas[[0, -1]] > 1e-9 * self.midship_area_m2
+        if self.closed_transom or not blunt.any():
+            return blunt
+        return blunt & (np.arange(2) == self.hydrostatics.bow_at_high_x)
 
     @cached_property
     def wetted_area_m2(self) -> float:
@@ -152,40 +193,49 @@ class Hull:
 
     @property
     def short_stations_m(self) -> np.ndarray:
-        """Stations that stop below the waterline without closing. They are carried up as a vertical side."""
-        short = self.z_m < self.draught_m * (1 - _REACHES_WATERLINE)
-        return self.x_m[self._is_top & short & (self.half_breadth_m > 0)]
+        """Stations that stop below the waterline without closing. They are carried up as a vertical side.
+
+        Those that stop on the flat of side, between complete stations, leave no doubt and are not listed.
+        """
+        short = self._is_open_top & (self.z_m < self.draught_m * (1 - _REACHES_WATERLINE))
+        complete = self.x_m[self._is_top & ~short]
+        between = (self.x_m > complete.min(initial=np.inf)) & (self.x_m < complete.max(initial=-np.inf))
+        return self.x_m[short & ~(between & (self.half_breadth_m > 0.99 * self.beam_m / 2))]
 
     def girth_mesh(self, panels: int) -> tuple[np.ndarray, np.ndarray]:
         """Half-breadths and depths [m] at equal steps of girth from keel to waterline, a row a station."""
-        depths, breadths = self.sections.sample(8)
-        solid = np.abs(breadths).max(axis=1) > 0
-        bounds = np.searchsorted(self.sections.station[solid], np.arange(self.sections.count + 1))
-        outline = (breadths + 1j * depths)[solid]
         mesh = np.outer(1j * self._immersed[2], np.linspace(1, 0, panels + 1))
-        for index in np.flatnonzero(np.diff(bounds)):
-            points = outline[bounds[index] : bounds[index + 1]].ravel()
-            points = np.concatenate([[1j * points[0].imag], points])
-            girth = np.concatenate([[0], np.cumsum(np.abs(points[1:] - points[:-1]))])
-            mesh[index] = np.interp(np.arange(panels + 1) * (girth[-1] / panels), girth, points)
+        for index, points in enumerate(self.sections.outlines(8 if self.smooth else 1)):
+            if len(points):
+                girth = np.concatenate([[0], np.cumsum(np.abs(points[1:] - points[:-1]))])
+                mesh[index] = np.interp(np.arange(panels + 1) * (girth[-1] / panels), girth, points)
         return mesh.real, mesh.imag
 
     @property
     def _is_top(self) -> np.ndarray:
         return np.diff(self.x_m, append=np.inf) > 0
 
+    @property
+    def _is_open_top(self) -> np.ndarray:
+        """The last point of each section that does not close, as a bulb does, towards the centre plane."""
+        y, station = self.half_breadth_m, np.cumsum(self._is_top) - self._is_top
+        widest = np.zeros(station[-1] + 1)
+        np.maximum.at(widest, station, y)
+        closing = (y < _CLOSED * widest[station]) & (np.diff(y, prepend=0) < -np.diff(self.z_m, prepend=0))
+        return self._is_top & (y > 0) & ~closing
+
     @cached_property
     def _immersed(self) -> tuple[np.ndarray, Sections, np.ndarray]:
         """Stations, their sections and the depth of the keel at each."""
         x, station = np.unique(self.x_m, return_inverse=True)
         depth, y = self.draught_m - self.z_m, self.half_breadth_m
-        short = np.flatnonzero(self._is_top & (depth > 0) & (y > 0))
+        short = np.flatnonzero(self._is_open_top & (depth > 0))
         added = ((station, station[short]), (depth, 0), (y, y[short]))
         station, depth, y = (np.insert(values, short + 1, extra) for values, extra in added)
-        if not (depth[:-1][np.diff(station) == 0] > 0).any():
+        if not (np.maximum(depth[:-1], depth[1:]) > 0)[(np.diff(station) == 0) & (np.diff(depth) != 0)].any():
             raise InputError(_NO_BODY)
         sections = Sections.through(station, depth, y, len(x), self.smooth)
-        x, keel, start = _between_ends(x, _keel_depths(station, depth, y), sections.areas > 0)
+        x, keel, start = _between_ends(x, -keel_line(station, -depth, y), sections.areas > 0)
         kept = (sections.station >= start) & (sections.station < start + len(x))
         pieces = (sections.station[kept] - start, sections.depth[kept], sections.height[kept])
         return x, Sections(len(x), *pieces, sections.coefficients[:, kept]), keel
@@ -213,12 +263,29 @@ def keel_height(z_m: np.ndarray, draught_m: float) -> float:
     return 0.0 if 0 <= lowest < _NEAR_BASELINE * draught_m <= z_m.max() - 0.95 * draught_m else lowest
 
 
+def baseline_height(x_m: np.ndarray, z_m: np.ndarray, half_breadth_m: np.ndarray, draught_m: float) -> float:
+    """As ``keel_height``, for points in stations, but not counting a dome or skeg below the keel."""
+    keel = baseline_above_appendage(x_m, z_m, half_breadth_m, draught_m)
+    return keel_height(z_m, draught_m) if keel is None else keel
+
+
 def shell_area(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> float:
-    """Area of both sides of a mesh with a row for each station ``x``, from its panels' diagonals."""
+    """Area of both sides of a mesh with a row for each station ``x``, from its panels' diagonals.
+
+    Panels that lie in the centre plane or the waterplane are gaps in a section, and no shell.
+    """
     y1, y2 = y[1:, 1:] - y[:-1, :-1], y[1:, :-1] - y[:-1, 1:]
     z1, z2 = z[1:, 1:] - z[:-1, :-1], z[1:, :-1] - z[:-1, 1:]
     across = (x[1:] - x[:-1])[:, None] ** 2 * ((y1 - y2) ** 2 + (z1 - z2) ** 2)
-    return float(np.sqrt(across + (y1 * z2 - y2 * z1) ** 2).sum())
+    solid = y > 1e-9 * y.max()
+    is_stem = ~_any_corner(solid).any(axis=1, keepdims=True)
+    is_shell = (_any_corner(solid) | is_stem) & _any_corner(z != 0)
+    return float((np.sqrt(across + (y1 * z2 - y2 * z1) ** 2) * is_shell).sum())
+
+
+def _any_corner(marks: np.ndarray) -> np.ndarray:
+    along = marks[1:] | marks[:-1]
+    return along[:, 1:] | along[:, :-1]
 
 
 def _check_points(x: np.ndarray, z: np.ndarray, y: np.ndarray, draught_m: float) -> None:
@@ -227,40 +294,9 @@ def _check_points(x: np.ndarray, z: np.ndarray, y: np.ndarray, draught_m: float)
     if not len(x):
         raise InputError(_NO_BODY)
     if not np.isfinite([x, z, y]).all():
-        raise InputError("the offsets hold a value that is not a finite number. Remove that point.")
-    if y.min() < -1e-9 * np.abs(y).max():
+        raise InputError("the offsets hold a value that is not a finite number. Correct that point.")
+    if y.min() < -CENTRE_PLANE_NOISE * np.abs(y).max():
         raise InputError(f"a half-breadth is {y.min():g} m. Give one side of the hull, as positive numbers.")
-
-
-def _snapped(x: np.ndarray) -> np.ndarray:
-    """Give points whose x differ only by rounding the same station."""
-    values, index = np.unique(x, return_inverse=True)
-    apart = np.diff(values, prepend=-np.inf) > _SAME_STATION * np.ptp(values)
-    return values[apart][np.cumsum(apart) - 1][index]
-
-
-def _in_section_order(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Sort by station and height, without repeats. A level step runs the way that the section goes on."""
-    points = np.array([x, z, np.maximum(y, 0)])[:, np.lexsort((y, z, x))]
-    x, z, y = points[:, np.diff(points, prepend=np.inf).any(axis=0)]
-    edges = np.flatnonzero(np.diff([x, z], prepend=np.inf, append=np.inf).any(axis=0))
-    for step in np.flatnonzero(np.diff(edges) > 1):
-        low, high = edges[step], edges[step + 1]
-        below = y[low - 1] if low and x[low - 1] == x[low] else 0
-        above = y[high] if high < len(x) and x[high] == x[low] else 0
-        if below > above:
-            y[low:high] = y[low:high][::-1]
-    return x, z, y
-
-
-def _keel_depths(station: np.ndarray, depth: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Depth at which each section starts. A lone point marks the profile; a column of zeros gives NaN."""
-    lone = np.bincount(station)[station] == 1
-    opens = (np.diff(station, append=-1) == 0) & (np.roll(y, -1) > 0)
-    keel = np.full(station[-1] + 1, np.nan)
-    marks = lone | opens | (y > 0)
-    np.fmax.at(keel, station[marks], depth[marks])
-    return keel
 
 
 def _between_ends(x: np.ndarray, keel: np.ndarray, solid: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:

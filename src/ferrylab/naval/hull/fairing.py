@@ -9,6 +9,8 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 _LONG_FLAT = 1.5  # a level interval this many times its neighbours' width is a parallel body, not a crest
+_SLIGHT = 0.005  # a slope or a bend under this share of the next one is noise on a straight run
+_UNEVEN = 20  # an interval this many times shorter than the next says nothing of that one's slope
 
 
 def fair_slopes(widths: np.ndarray, secants: np.ndarray, first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,14 +50,19 @@ def _shifted(values: np.ndarray, step: int) -> np.ndarray:
 
 def _split_at_straight_runs(widths: np.ndarray, secants: np.ndarray, first: np.ndarray) -> np.ndarray:
     """Make a curve of its own of each interval that is level, or in line with its neighbour."""
-    tolerance = 1e-9 * np.abs(secants) @ widths / widths.sum()
     last = _shifted(first, -1)
     before, after = _shifted(secants, 1), _shifted(secants, -1)
-    in_line = ~first & (np.abs(secants - before) <= tolerance)
+    rounding = 1e-9 * np.abs(secants) @ widths / widths.sum()
+    bend = np.where(first, 0, np.abs(secants - before))
+    next_bend = np.maximum(_shifted(bend, 1) * ~_shifted(first, 1), _shifted(bend, -1))
+    slight_bend = _SLIGHT * np.minimum(next_bend, np.abs(secants))
+    in_line = ~first & (bend <= rounding + slight_bend)
+    tolerance = rounding + _SLIGHT * np.maximum(np.abs(before) * ~first, np.abs(after) * ~last)
+    uneven = np.abs(np.log(widths / _shifted(widths, 1))) > np.log(_UNEVEN)
     short = widths <= _LONG_FLAT * np.maximum(_shifted(widths, 1), _shifted(widths, -1))
     crest = ~first & ~last & (before > tolerance) & (after < -tolerance) & short
     straight = in_line | _shifted(in_line, -1) | ((np.abs(secants) <= tolerance) & ~crest)
-    return first | straight | _shifted(straight, 1)
+    return first | uneven | straight | _shifted(straight, 1)
 
 
 def _spline_slopes(

@@ -89,7 +89,7 @@ class HullFamily:
         factor = ((_modes(1 - z / parent.draught_m) @ _mixture(design)) * self._modes_along(x)).sum(axis=1)
         length, beam, _ = design[:3] / self.parent_design[:3]
         z = z / parent.draught_m * design[2]
-        return _like(parent, x * length, z, np.maximum(y * factor, 0) * beam, design[2])
+        return parent.through(x * length, z, np.maximum(y * factor, 0) * beam, design[2])
 
     def volume_m3(self, design: np.ndarray) -> float:
         areas = (self._areas * (self._lengthwise @ _mixture(design).T)).sum(axis=1)
@@ -163,11 +163,7 @@ def _with_gaps_filled(parent: Hull) -> Hull:
         if blended > 0 and wanted > 0:
             points.append(np.array([np.full_like(z, x[gap] + share * widths[gap]), z, y * wanted / blended]))
     x, z, y = np.hstack(points)
-    return _like(parent, x, z, y, parent.draught_m)
-
-
-def _like(parent: Hull, x: np.ndarray, z: np.ndarray, y: np.ndarray, draught_m: float) -> Hull:
-    return Hull.from_offsets(x, z, y, draught_m, smooth=parent.smooth, closed_transom=parent.closed_transom)
+    return parent.through(x, z, y, parent.draught_m)
 
 
 def _refined_points(parent: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -176,10 +172,12 @@ def _refined_points(parent: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     steps = np.ceil(_HEIGHTS * sections.height / parent.draught_m - 1e-9).clip(2).astype(int)
     piece = np.repeat(np.arange(len(steps)), steps + 1)
     s = (np.cumsum(steps + 1)[piece] - 1 - np.arange(len(piece))) / steps[piece]
-    y = np.polynomial.polynomial.polyval(s, sections.coefficients[:, piece], tensor=False)
+    begins, s = s == 1, np.where(sections.falls[piece], 1 - s, s)
+    y = np.abs(np.polynomial.polynomial.polyval(s, sections.coefficients[:, piece], tensor=False))
     station, depth = sections.station[piece], sections.depth[piece] + s * sections.height[piece]
     # Pieces meet at their ends: keep such a point once, and both sides of a level step at one depth.
-    joins = np.flatnonzero((s[1:] == 1) & (np.diff(station) == 0)) + 1
+    joins = np.flatnonzero(begins[1:] & (np.diff(station) == 0)) + 1
+    joins = joins[np.abs(depth[joins] - depth[joins - 1]) < 1e-9 * parent.draught_m]
     depth[joins] = depth[joins - 1]
     kept = np.ones(len(y), dtype=bool)
     kept[joins] = np.abs(y[joins] - y[joins - 1]) > 1e-9 * parent.beam_m

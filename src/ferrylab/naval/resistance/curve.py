@@ -127,13 +127,18 @@ def _alternate_stations(hull: Hull) -> np.ndarray:
 
 
 def _alternate_heights(hull: Hull) -> np.ndarray:
-    """Every other point of each section, with its keel, its top and any level step."""
+    """Every other point of each section, with its keel, its top, any level step and any corner."""
     x, z, y = hull.x_m, hull.z_m, hull.half_breadth_m
     index = np.arange(len(x))
     above_keel = index - np.maximum.accumulate(
         np.where((y == 0) | (np.diff(x, prepend=np.inf) != 0), index, 0)
     )
-    step = (np.diff(z, prepend=np.nan) == 0) | (np.diff(z, append=np.nan) == 0)
+    steps = np.diff(y + 1j * z, prepend=np.nan, append=np.nan)
+    level = np.abs(steps.imag) < 0.01 * np.abs(steps.real)
+    turn = np.abs(np.angle(steps[1:] * steps[:-1].conj()))
+    step = (
+        level[1:] | level[:-1] | (steps.imag[1:] * steps.imag[:-1] < 0) | ((turn > 0.4) & (not hull.smooth))
+    )
     return (above_keel % 2 == 0) | (np.diff(x, append=np.inf) > 0) | step
 
 
