@@ -40,7 +40,11 @@ def measure_form(hull: Hull) -> tuple[Form, float]:
         raise InputError(
             "the hull has no waterline at this draught: it is wholly under water. Check the draught."
         )
-    stern, stem = (max(wet[0] - 1, 0), min(wet[-1] + 1, len(x) - 1))[::forward]
+    # The waterline runs on through stations that are too thin to measure, but not over a bulb.
+    solid = np.flatnonzero(areas > _LEAST_BULB * areas.max())
+    first = wet[0] - 1 if solid[0] < wet[0] else 0
+    last = wet[-1] + 1 if solid[-1] > wet[-1] else len(x) - 1
+    stern, stem = (first, last)[::forward]
     length, middle, draught = abs(x[stem] - x[stern]), (x[stem] + x[stern]) / 2, depths[areas.argmax()]
     # A bulb is wider than the waterline above it.
     bulb = areas[stem] - breadths[stem] * depths[stem]
