@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from tested_hulls import hull_in, with_side_banks
 
 from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
@@ -11,20 +14,25 @@ from ferrylab.io.reader import read_table
 from ferrylab.io.table import Table
 from ferrylab.models.predictor import Predictor
 from ferrylab.naval.shallow_water.limits import METHODS
-from ferrylab.sample import SAMPLE_DATA
+from ferrylab.naval.shallow_water.tuck import SlenderBody
+from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
 from ferrylab.studies.context import Context
 from ferrylab.studies.squat import study as squat
 from ferrylab.studies.squat.campaign import synthetic_campaign
 from ferrylab.studies.squat.models import features_with, squat_problem
 from ferrylab.studies.squat.runs import at_ship_scale, pooled_spread_pct, spread_within, usable_runs
+from ferrylab.studies.squat.theory import theory_of
 
 SAMPLE = SAMPLE_DATA / "squat_container_ship.csv"
+OFFSETS = "container_ship_offsets.csv"
 LENGTHS = ["loa_m", "beam_m", "draught_m", "water_depth_m", "channel_width_m", "lateral_position_m"]
+LENGTHS += ["side_bank_toe_m", "side_bank_height_m"]
 
 
 @pytest.fixture(scope="module")
 def sample():
-    return read_table(SAMPLE, "squat")
+    table = read_table(SAMPLE, "squat", ReadOptions(**SAMPLE_FILES[SAMPLE.name]))
+    return replace(table, frame=with_side_banks(table.frame))
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +41,13 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def result(sample, folder):
-    return squat.run(Context({"squat": sample}, folder, quick=True), squat.Settings())
+def offsets():
+    return read_table(SAMPLE_DATA / OFFSETS, "offsets", ReadOptions(**SAMPLE_FILES[OFFSETS]))
+
+
+@pytest.fixture(scope="module")
+def result(sample, offsets, folder):
+    return squat.run(Context({"squat": sample, "offsets": offsets}, folder, quick=True), squat.Settings())
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +78,34 @@ def test_formulas_score_as_they_calculate(result, sample):
         assert scores[method.title] == pytest.approx(100 * errors.abs().mean())
 
 
+def test_the_formula_of_tucks_theory_is_the_theory(result, folder, sample):
+    theory = Predictor.load(folder / "models/tuck/model.json").predict(sample.frame).prediction
+    runs = pd.read_csv(folder / "tuck.csv")
+    assert list(theory) == pytest.approx(list(runs.tuck_squat_m))
+    assert (runs.tuck_squat_m / runs.sinkage_m - 1).abs().mean() < 0.15
+
+
+def test_the_correction_carries_to_the_duisburg_hull(result, folder, realfiles):
+    hull = hull_in(realfiles / "hulls/dtc_offsets.csv", 0.163)
+    runs = pd.read_csv(realfiles / "dtc_squat.csv").assign(block_coefficient=0.661)
+    runs["tuck_squat_m"] = SlenderBody.of(hull).squat_m(passage_of(completed(runs)))
+    answers = Predictor.load(folder / "models/linear-on-tuck/model.json").predict(runs)
+    assert list(answers.prediction) == pytest.approx(list(runs.sinkage_fore_m), rel=0.12)
+
+
+def test_without_offsets_the_form_comes_from_the_particulars_and_the_study_says_so(sample, offsets):
+    runs = usable_runs(sample.frame)[0]
+    assumed, known = theory_of(runs), theory_of(runs, offsets.frame)
+    assert "add offsets" in assumed.remarks[0] and not known.remarks
+    assert list(assumed.runs.tuck_squat_m) == pytest.approx(list(known.runs.tuck_squat_m), rel=0.3)
+
+
+def test_the_report_draws_the_papers_figures(result, folder):
+    shown = {block.path for part in result.sections for block in part.blocks if block.type == "picture"}
+    assert {"gmdh_networks.png", "anfis_network.png", "convergence.png", "squat_by_run.png"} <= shown
+    assert all((folder / path).stat().st_size > 5000 for path in shown)
+
+
 def test_limits_and_warnings_are_said(result):
     assert "does not carry to other hulls" in result.limits[0] and "Lpp = 0.918 LOA" in result.limits[2]
     assert "Never use them for clearance" in result.model_dump_json()
@@ -81,6 +122,7 @@ def test_the_champion_follows_froudes_law(champion, sample, scale):
     model = sample.frame
     ship = (model[LENGTHS] * scale).assign(
         block_coefficient=model.block_coefficient,
+        side_bank_slope=model.side_bank_slope,
         speed_kn=model.speed_m_s * scale**0.5 * 3600 / 1852,
         propeller_rate_1_s=model.propeller_rate_1_s / scale**0.5,
     )
@@ -104,7 +146,8 @@ def test_the_domain_flags_other_forms_canals_and_speeds(champion):
     answers = champion.predict(pd.DataFrame([ship | change for change in changes]))
     assert list(answers.in_domain) == [True, False, False, False, False]
     assert [reason.split()[0] for reason in answers.reason[1:]] == ["C_B", "L/B", "width", "Fn_h"]
-    assert 0.4 < answers.prediction[0] < 0.8 and "open water" in answers.assumptions[0]
+    # Tuck and Hooft's 1.46·(∇/L²)·F²/β, for a towed hull that hardly trims.
+    assert answers.prediction[0] == pytest.approx(0.33, rel=0.2) and "open water" in answers.assumptions[0]
 
 
 def test_the_original_table_works_with_constants(tmp_path):

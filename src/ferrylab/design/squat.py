@@ -1,40 +1,59 @@
-"""A table of cases through the empirical formulas: what ``ferrylab squat`` and ``assess`` answer."""
+"""A table of cases through the empirical formulas and Tuck's theory: what ``squat`` and ``assess`` answer."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, numbers
+from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, n_hulls, numbers
 from ferrylab.errors import InputError
 from ferrylab.io.remarks import join_remarks, problem_in_words
 from ferrylab.io.table import SOURCE_ROW, Table
 from ferrylab.io.tables.checks import describe, has_problem, problems_at, set_aside, split_good_rows
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.shallow_water.limits import METHODS, Method
+from ferrylab.naval.shallow_water.limits import METHODS, TUCK, Method, tuck_method
 from ferrylab.naval.shallow_water.squat import Passage, romisch_bow, romisch_stern
+from ferrylab.naval.shallow_water.tuck import SlenderBody
 
 _DEFAULT_CLEARANCE = 0.05  # of the draught
 _PASSAGE_COLUMNS = [field.name for field in fields(Passage)]
 
+Bodies = Callable[[pd.DataFrame], SlenderBody]  # the form of each case's hull
 
-def squat_by_formula(cases: pd.DataFrame, clearance_m: float | None = None) -> pd.DataFrame:
+
+def squat_by_formula(
+    cases: pd.DataFrame, clearance_m: float | None = None, *, bodies: Bodies | None = None
+) -> pd.DataFrame:
     """A row for each case and method, under the case's index label.
 
     ``cases`` has the ``squat`` kind's columns. The clearance to keep is the row's ``required_clearance_m``,
-    else ``clearance_m``, else 5 % of the draught. Where there is no answer, ``note`` says why.
+    else ``clearance_m``, else 5 % of the draught. Where there is no answer, ``note`` says why. With
+    ``bodies`` there is also a row by Tuck's theory, and the columns ``sinkage_fore_m`` and ``sinkage_aft_m``.
     """
     filled = completed(cases).reset_index(drop=True)
     required = pd.Series(numbers(cases, "required_clearance_m"))
     required = required.fillna(_DEFAULT_CLEARANCE * filled.draught_m if clearance_m is None else clearance_m)
     obstacles = why_impossible(filled)
     passage = passage_of(filled.mask(obstacles != "", np.nan))
-    answers = pd.concat(_answers(name, passage, required.to_numpy(), obstacles) for name in METHODS)
+    methods, ends = dict(METHODS), {}
+    if bodies is not None:
+        body = bodies(cases.reset_index(drop=True).mask(obstacles != ""))
+        methods[TUCK], ends[TUCK] = tuck_method(body), body.sinkages_m(passage)
+    several = n_hulls(cases) > 1
+    answers = pd.concat(
+        _answers(name, method, passage, required.to_numpy(), obstacles, several, ends.get(name))
+        for name, method in methods.items()
+    )
+    if bodies is not None:
+        answers = answers.assign(sinkage_fore_m=answers.squat_bow_m, sinkage_aft_m=answers.squat_stern_m)
     answers = answers.sort_index(kind="stable")
     return answers.set_axis(cases.index[answers.index])
 
 
-def squat_of_table(table: Table, clearance_m: float | None = None) -> tuple[pd.DataFrame, Table]:
+def squat_of_table(
+    table: Table, clearance_m: float | None = None, *, bodies: Bodies | None = None
+) -> tuple[pd.DataFrame, Table]:
     """``squat_by_formula`` for every row of a file, with its name and assumptions; and the checked table.
 
     A row that fails the checks keeps its place, with the problem as its ``note``.
@@ -46,7 +65,8 @@ def squat_of_table(table: Table, clearance_m: float | None = None) -> tuple[pd.D
         checked = set_aside(checked, (replace(problem, column="", value="") for problem in found))
     if checked.frame.empty:
         raise InputError(f"No case can be answered. {describe(checked.problems[0])}.")
-    answers = squat_by_formula(frame[~has_problem(frame, checked.problems)].reindex(frame.index), clearance_m)
+    sound = frame[~has_problem(frame, checked.problems)].reindex(frame.index)
+    answers = squat_by_formula(sound, clearance_m, bodies=bodies)
     identity = frame[[name for name in ("name", "hull", "test", SOURCE_ROW) if name in frame]]
     answers = (
         identity.join(answers).assign(assumptions=_assumptions(frame, clearance_m)).reset_index(drop=True)
@@ -71,7 +91,9 @@ def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
 
 def completed(cases: pd.DataFrame) -> pd.DataFrame:
     """The columns of a ``Passage``, from either speed column, with Lpp from LOA where it is missing."""
-    given = cases.reindex(columns=[*_PASSAGE_COLUMNS, "speed_kn", "loa_m"]).astype(float)
+    given = pd.DataFrame(
+        {name: _numbers(cases, name) for name in (*_PASSAGE_COLUMNS, "speed_kn", "loa_m")}, cases.index
+    )
     defaults = {
         "lpp_m": LPP_OVER_LOA * given.loa_m,
         "speed_m_s": KNOT_M_S * given.speed_kn,
@@ -85,6 +107,13 @@ def completed(cases: pd.DataFrame) -> pd.DataFrame:
     return given[_PASSAGE_COLUMNS].fillna(defaults)
 
 
+def _numbers(cases: pd.DataFrame, name: str) -> np.ndarray:
+    try:
+        return numbers(cases, name)
+    except ValueError as error:
+        raise InputError(f"column {name}: {error}. Give plain numbers, in the unit of its name.") from None
+
+
 def passage_of(filled: pd.DataFrame) -> Passage:
     return Passage(**{name: filled[name].to_numpy() for name in _PASSAGE_COLUMNS})
 
@@ -93,6 +122,9 @@ def why_impossible(filled: pd.DataFrame) -> pd.Series:
     """For each completed case, what rules it out, or an empty text."""
     keel_width = filled.channel_width_m + 2 * filled.bank_slope * (filled.water_depth_m - filled.draught_m)
     reasons = pd.Series("", index=filled.index, dtype=object)
+    reasons[filled.side_bank_slope.lt(0) | filled.side_bank_height_m.lt(0)] = (
+        "the side bank's slope or height is negative"
+    )
     reasons[keel_width <= filled.beam_m] = "the canal is no wider than the ship"
     reasons[filled.water_depth_m <= filled.draught_m] = "aground at rest: the depth is not above the draught"
     for name in reversed(_PASSAGE_COLUMNS):
@@ -100,11 +132,24 @@ def why_impossible(filled: pd.DataFrame) -> pd.Series:
     return reasons
 
 
-def _answers(name: str, passage: Passage, required: np.ndarray, obstacles: pd.Series) -> pd.DataFrame:
-    method = METHODS[name]
+def _answers(
+    name: str,
+    method: Method,
+    passage: Passage,
+    required: np.ndarray,
+    obstacles: pd.Series,
+    multihull: np.ndarray,
+    ends: np.ndarray | None,
+) -> pd.DataFrame:
     squat, critical = method.squat_m(passage), method.critical_speed(passage)
     clearance = passage.water_depth_m - passage.draught_m - squat
-    breaches = method.breaches(passage)
+    unmeant = "not checked for a multihull" if name == TUCK else "meant for monohulls"
+    breaches = [
+        [unmeant] if several else found
+        for several, found in zip(multihull, method.breaches(passage), strict=True)
+    ]
+    limit = _speed_limit(method, passage, required)
+    limit["speed_limit_in_range"] &= ~multihull
     notes = map(_note, clearance, critical, breaches)
     return pd.DataFrame(
         {
@@ -112,11 +157,11 @@ def _answers(name: str, passage: Passage, required: np.ndarray, obstacles: pd.Se
             "squat_m": squat,
             "clearance_m": clearance,
             "in_range": np.isfinite(squat) & np.array([not found for found in breaches], dtype=bool),
-            **_at_each_end(name, passage, squat),
+            **_at_each_end(name, passage, squat, ends),
             "depth_froude": passage.depth_froude,
             "critical_speed_kn": critical / KNOT_M_S,
             "required_clearance_m": required,
-            **_speed_limit(method, passage, required),
+            **limit,
             "note": [obstacle or note for obstacle, note in zip(obstacles, notes, strict=True)],
         }
     )
@@ -128,10 +173,14 @@ def _note(clearance: float, critical: float, breaches: list[str]) -> str:
     return "; ".join(["touches the bottom"] * bool(clearance <= 0) + breaches)
 
 
-def _at_each_end(name: str, passage: Passage, squat: np.ndarray) -> dict[str, np.ndarray]:
+def _at_each_end(
+    name: str, passage: Passage, squat: np.ndarray, ends: np.ndarray | None
+) -> dict[str, np.ndarray]:
     """Squat at the bow and the stern, as far as the formula tells."""
     bow, stern = squat, np.full_like(squat, np.nan)
-    if name == "barrass":
+    if ends is not None:
+        bow, stern = np.where(np.isnan(squat), np.nan, ends)
+    elif name == "barrass":
         bow = np.where(passage.block_coefficient >= 0.7, squat, np.nan)
         stern = np.where(passage.block_coefficient <= 0.7, squat, np.nan)
     elif name == "romisch":

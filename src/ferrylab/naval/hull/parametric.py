@@ -1,6 +1,6 @@
 """A hull from main particulars: good for motions and squat, with no bulb, skeg or immersed transom."""
 
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -74,15 +74,21 @@ class _Curve:
         self.coefficient, self.centre = min(coefficient, _FULLEST), centre_pct / 50
         self._filling = _FULLEST_END - self.coefficient
         self._fining = min(self._filling, max(self.coefficient - _FINE_END, self.coefficient / 10))
-        most = self._filling + max(self.coefficient - self._fining - _HOLLOWEST_END, 0)
-        self.furthest_pct = 49.9 * (self._miss(most) + self.centre)
+        self._most = self._filling + max(self.coefficient - self._fining - _HOLLOWEST_END, 0)
+        self.furthest_pct = 49.9 * (self._miss(self._most) + self.centre)
         if abs(centre_pct) > 1.001 * self.furthest_pct:
             raise InputError(
                 f"{name} is {centre_pct:.3g}, but at a coefficient of {coefficient:.3g} that centre can lie "
                 f"only {self.furthest_pct:.2g} % of the length from the middle. Correct it, or give offsets."
             )
-        self._lean = brentq(self._miss, -most, most, xtol=1e-9)
-        self.peak = self._shape(self._lean)[0]
+
+    @cached_property
+    def _lean(self) -> float:
+        return brentq(self._miss, -self._most, self._most, xtol=1e-6)
+
+    @property
+    def peak(self) -> float:
+        return self._shape(self._lean)[0]
 
     def _shape(self, lean: float) -> tuple[float, float, float]:
         """The peak's place and the coefficients aft and forward, for a centre that leans forward.

@@ -35,7 +35,7 @@ class SlenderBody:
     """
 
     weights: np.ndarray
-    spacing_over_beam: float = 0.0
+    spacing_over_beam: Any = 0.0
 
     @classmethod
     def of(cls, hull: Hull, spacing_m: float = 0.0, lpp_m: float | None = None) -> Self:
@@ -61,7 +61,8 @@ class SlenderBody:
     @classmethod
     def for_cases(cls, bodies: Sequence[Self]) -> Self:
         """One body for each case of a passage."""
-        return replace(bodies[0], weights=np.concatenate([body.weights for body in bodies], axis=-1))
+        weights = np.concatenate([body.weights for body in bodies], axis=-1)
+        return cls(weights, np.array([body.spacing_over_beam for body in bodies]))
 
     @property
     def open_water_coefficients(self) -> np.ndarray:
@@ -70,12 +71,11 @@ class SlenderBody:
 
     def sinkages_m(self, passage: Passage) -> np.ndarray:
         """At bow and stern, positive down, a column for each case. NaN where the flow turns critical."""
-        walls = wall_distances_m(passage)
-        if self.spacing_over_beam:
-            # By symmetry each demihull runs between the centre plane and a wall.
-            half = self.spacing_over_beam * passage.beam_m / 2
-            walls = half, sum(walls) / 2 - half
-            passage = replace(passage, block_coefficient=passage.block_coefficient / 2)
+        near, far = wall_distances_m(passage)
+        # By symmetry each hull of a catamaran runs between the centre plane and a wall.
+        twin, half = self.spacing_over_beam > 0, self.spacing_over_beam * passage.beam_m / 2
+        walls = np.where(twin, half, near), np.where(twin, (near + far) / 2 - half, far)
+        passage = replace(passage, block_coefficient=passage.block_coefficient / (1 + twin))
         with np.errstate(invalid="ignore", divide="ignore"):
             response = water_response(WAVE_NUMBERS[:, None], passage, walls)
             return unit_sinkage_m(passage, walls) * (self.weights * response).sum(axis=1)

@@ -14,11 +14,15 @@ from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.comparison import Problem
 from ferrylab.models.selection.domain import Domain, Limit
 from ferrylab.naval.constants import KNOT_M_S
-from ferrylab.naval.shallow_water import printed, squat
+from ferrylab.naval.shallow_water import printed, squat, tuck
 from ferrylab.naval.shallow_water.limits import METHODS
-from ferrylab.studies.families import make_estimator, standard_recipes
+from ferrylab.studies.families import FAMILIES, make_estimator, standard_recipes
 
 PASSAGE = squat.Passage(*(column(field.name) for field in fields(squat.Passage)))
+WALLS = tuple(
+    wall.named(name) for wall, name in zip(tuck.wall_distances_m(PASSAGE), ("y_1", "y_2"), strict=True)
+)
+TUCK, TUCK_COLUMN = "Tuck", "tuck_squat_m"
 _PAPER_FEATURES = {
     "C_B": PASSAGE.block_coefficient,
     "delta": PASSAGE.relative_clearance,
@@ -26,7 +30,7 @@ _PAPER_FEATURES = {
 }
 _SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
 _GMDH_DEPTHS = (2, 3, 4)
-_CORRECTED = " on Huuska"
+_BESIDE_TUCK = ("linear", "stepwise")  # the families that also correct Huuska
 
 # Column: how it enters a model, without dimension so that Froude's law still holds.
 _SET_UP = {
@@ -39,6 +43,7 @@ _SET_UP = {
 
 _OPEN_WATER_M = 1e9  # a formula holds finite numbers only
 _LEAST_SET_UP_RANGE = 0.1
+_HEAVY_LOADING = 5.0  # n·T/V: an advance ratio near 0.3
 _TEACHING_SPREAD = 0.03  # of C_B: less than this is one hull at several draughts
 
 # Quantity: its expression, and the share by which a case may lie beyond the tested values.
@@ -94,10 +99,15 @@ def _inputs(runs: pd.DataFrame, extra_inputs: Sequence[str]) -> list[Input]:
         Input("channel_width_m", "m", _OPEN_WATER_M, "open water"),
         Input("bank_slope", "", 0.0),
         Input("lateral_position_m", "m", 0.0, "on the centre line"),
+        Input("side_bank_toe_m", "m", _OPEN_WATER_M),
+        Input("side_bank_slope", "", 0.0),
+        Input("side_bank_height_m", "m", _OPEN_WATER_M),
+        Input(TUCK_COLUMN, "m", 0.0, "the tested hull's form in Tuck's theory"),
         Input("propeller_rate_1_s", "1/s", 0.0, "towed: a turning propeller adds squat"),
     ]
     inputs = {name: Input(name) for name in extra_inputs} | {item.name: item for item in declared}
-    typical = runs.reindex(columns=list(inputs)).iloc[np.argsort(runs.depth_froude)[len(runs) // 2]]
+    typical = runs.drop(columns=TUCK_COLUMN, errors="ignore").reindex(columns=list(inputs))
+    typical = typical.iloc[np.argsort(runs.depth_froude)[len(runs) // 2]]
     return [
         replace(item, example=float(typical[name])) if pd.notna(typical[name]) else item
         for name, item in inputs.items()
@@ -150,13 +160,17 @@ def paper_families(
 
 
 def learned_recipes(
-    runs: pd.DataFrame, extra_inputs: Sequence[str], set_up: Sequence[str], seed: int, quick: bool
+    runs: pd.DataFrame,
+    extra_inputs: Sequence[str],
+    set_up: Sequence[str],
+    seed: int,
+    quick: bool,
+    theory: Any = None,
 ) -> list[Recipe]:
-    """The families twice: for S* itself, and for the factor by which Huuska's formula is out.
+    """The families for S* itself, and for the factor by which Tuck's ``theory`` or Huuska's formula is out.
 
-    The formula brings the square law in speed and the effect of hull form and blockage, which a few runs
-    cannot teach. The factor also depends on the ``set_up`` columns, and on C_B only if the runs span
-    enough of it.
+    Those bring the square law in speed and the effect of hull form and blockage, which a few runs cannot
+    teach. The factor also depends on the ``set_up`` columns, and on C_B only if the runs span enough of it.
     """
     features, depth = features_with(extra_inputs), PASSAGE.water_depth_m
     others = [
@@ -168,16 +182,40 @@ def learned_recipes(
     features = features | {f"tanh_{name}": expr for name, expr in levelled.items()}
     if np.ptp(runs.block_coefficient) < _TEACHING_SPREAD:
         features = {name: expr for name, expr in features.items() if name != "C_B"}
-    corrected = standard_recipes(
-        features, seed, quick, _CORRECTED, scale=squat.huuska(PASSAGE), transform="log"
-    )
     # Boosted trees would make the factor, and so the squat, jump from one speed to the next.
     left_out = ("gradient boosting", *(("FRBF", "PSO-FRBF", "GMDH", "RBF", "LM network") if quick else ()))
-    return direct + [recipe for recipe in corrected if recipe.name.removesuffix(_CORRECTED) not in left_out]
+    families = [name for name in FAMILIES if name not in left_out]
+
+    def correcting(name: str, scale: Any, inputs: Mapping[str, Any], chosen: Sequence[str]) -> list[Recipe]:
+        return standard_recipes(
+            inputs, seed, quick, f" on {name}", families=chosen, scale=scale, transform="log"
+        )
+
+    if theory is None:
+        return direct + correcting("Huuska", squat.huuska(PASSAGE), features, families)
+    return [
+        *direct,
+        *correcting("Huuska", squat.huuska(PASSAGE), features, _BESIDE_TUCK),
+        *correcting(TUCK, theory, _left_by_theory(features), families),
+    ]
 
 
-def fixed_recipes(per: Any = None) -> list[Recipe]:
-    """The empirical formulas and the paper's printed models: in metres, or divided by ``per``."""
+def _left_by_theory(features: Mapping[str, Any]) -> dict[str, Any]:
+    """The set-up as it bears on what Tuck's theory leaves out, in terms that mean the same in any fairway.
+
+    The position counts as nearness to one wall rather than the other. A propeller's suction still grows at
+    the loadings of shallow water, so it levels off later.
+    """
+    recast = {
+        "tanh_y_over_B": ("off_centre", abs(PASSAGE.beam_m / WALLS[0] - PASSAGE.beam_m / WALLS[1])),
+        "tanh_nT_over_V": ("propeller", _SET_UP["propeller_rate_1_s"][1] / _HEAVY_LOADING),
+    }
+    kept = {name: expr for name, expr in features.items() if name not in recast}
+    return kept | {label: np.tanh(expr) for name, (label, expr) in recast.items() if name in features}
+
+
+def fixed_recipes(per: Any = None, theory: Any = None) -> list[Recipe]:
+    """The formulas, Tuck's ``theory`` and the paper's printed models: in metres, or divided by ``per``."""
     printed_models = {
         "ANFIS": printed.anfis,
         "GMDH": printed.gmdh,
@@ -187,6 +225,7 @@ def fixed_recipes(per: Any = None) -> list[Recipe]:
     recipes = [
         Recipe(method.title, scale=method.formula(PASSAGE), role="baseline") for method in METHODS.values()
     ]
+    recipes += [] if theory is None else [Recipe(TUCK, scale=theory, role="baseline")]
     recipes += [
         Recipe(
             f"printed {name}",

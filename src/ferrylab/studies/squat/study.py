@@ -8,7 +8,7 @@ from pydantic import Field
 from ferrylab.design.particulars import LPP_ASSUMPTION
 from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
-from ferrylab.io.table import SOURCE_FILE, Table
+from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import write_csv
 from ferrylab.models.selection.comparison import Comparison
 from ferrylab.naval.shallow_water.limits import METHODS
@@ -17,7 +17,10 @@ from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.regression import compare_and_describe
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section, StudyResult
 from ferrylab.studies.squat.campaign import synthetic_campaign
+from ferrylab.studies.squat.figures import network_sections
 from ferrylab.studies.squat.models import (
+    TUCK,
+    TUCK_COLUMN,
     fixed_recipes,
     is_scale_free,
     learned_recipes,
@@ -34,6 +37,7 @@ from ferrylab.studies.squat.runs import (
     spread_within,
     usable_runs,
 )
+from ferrylab.studies.squat.theory import theory_of
 
 _FEWEST_CONDITIONS, _AMPLE_CONDITIONS = 5, 30
 _FEWEST_HULLS_TO_FOLD = 3
@@ -74,6 +78,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
         _runs_section(context, runs, set_aside),
         *result.sections,
         _curves_section(context, comparison),
+        *network_sections(context.folder, comparison),
         _ship_section(context, runs, settings.ship_lpp_m),
     ]
     return result
@@ -95,6 +100,9 @@ def _run_recommended(
     group = "hull" if runs.hull.nunique() >= _FEWEST_HULLS_TO_FOLD else "condition"
     folds = min(settings.folds, 3) if context.quick else settings.folds
     set_up = varied_set_up(runs) if settings.use_set_up else []
+    offsets = context.tables.get("offsets")
+    theory = theory_of(runs, None if offsets is None else offsets.frame)
+    runs, limits = theory.runs, [*limits, *theory.remarks]
     # Per cent, not metres, so that the error and the interval hold at any scale.
     problem = squat_problem(
         runs,
@@ -106,11 +114,12 @@ def _run_recommended(
         folds=folds,
     )
     recipes = [
-        *learned_recipes(runs, settings.extra_inputs, set_up, context.seed, context.quick),
-        *fixed_recipes(),
+        *learned_recipes(runs, settings.extra_inputs, set_up, context.seed, context.quick, theory.expression),
+        *fixed_recipes(theory=theory.expression),
     ]
     comparison, result = compare_and_describe(context, problem, recipes, title, limits)
     _set_against_formulas(comparison, result)
+    result.sections.append(_theory_section(context, runs))
     return comparison, result
 
 
@@ -134,6 +143,19 @@ def _set_against_formulas(comparison: Comparison, result: StudyResult) -> None:
             )
 
 
+def _theory_section(context: Context, runs: pd.DataFrame) -> Section:
+    shown = [SOURCE_FILE, SOURCE_ROW, "hull", "depth_ratio", "depth_froude", SINKAGE, TUCK_COLUMN]
+    misses = 100 * (runs[TUCK_COLUMN] / runs[SINKAGE] - 1)
+    table = runs[shown].assign(tuck_error_pct=misses)
+    write_csv(context.folder / "tuck.csv", table)
+    text = (
+        f"With nothing fitted, Tuck's slender-body theory misses the runs by {misses.abs().mean():.1f} % on "
+        f"average, and is too low in {(misses < 0).sum()} of the {len(runs)}. It knows the sections and "
+        f"the walls, but no viscosity or propeller. The models on {TUCK} learn the factor by which it is out."
+    )
+    return Section(title="Tuck's theory", blocks=[Paragraph(text=text), Grid.of(table, "Theory and runs")])
+
+
 def _has_origin(table: Table, runs: pd.DataFrame, origin: str) -> bool:
     return any(table.origins.get(file) == origin for file in runs[SOURCE_FILE].unique())
 
@@ -146,8 +168,8 @@ def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
         ),
         "Some or all of the runs are computed, not measured.": _has_origin(table, runs, "computed"),
         f"The runs are of {'one hull' if hulls == 1 else 'two hulls'}, and the error is for a new depth or "
-        "speed "
-        "of a tested hull: the result does not carry to other hulls.": hulls < _FEWEST_HULLS_TO_FOLD,
+        "speed of a tested hull: it does not carry to other hulls. For those, use a model on Tuck, and give "
+        f"their own {TUCK_COLUMN} from ferrylab squat --method tuck.": hulls < _FEWEST_HULLS_TO_FOLD,
         f"With {conditions} conditions, the stated error depends much on the folds: try other seeds.": (
             conditions < _AMPLE_CONDITIONS
         ),

@@ -1,0 +1,92 @@
+"""The form of each case's hull for Tuck's theory: from offsets, or else from the case's particulars."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ferrylab.design.craft import Craft
+from ferrylab.design.forms import COEFFICIENTS, Form
+from ferrylab.design.ship import Ship, ships_in
+from ferrylab.design.squat import completed
+from ferrylab.errors import InputError
+from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
+from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.shallow_water.tuck import WAVE_NUMBERS, SlenderBody
+
+_SAME_BEAM, _SAME_LENGTH = 0.02, 0.12
+_LIKE_FULLNESS = 0.1
+_NO_BODY = SlenderBody(np.full((2, len(WAVE_NUMBERS), 1), np.nan))
+_OF_FORM = ("lpp_m", "loa_m", "lwl_m", "beam_m", "draught_m", "block_coefficient", *COEFFICIENTS)
+_OF_HULLS = ("hull_type", "demihull_beam_m")
+
+
+def body_of(ship: Ship, form: Form) -> SlenderBody:
+    return SlenderBody.of(form.hull, ship.spacing_m, ship.lpp_m)
+
+
+def from_particulars(cases: pd.DataFrame) -> SlenderBody:
+    """What a case leaves unsaid is a Ro-Pax's usual value. An empty row gets a body that answers NaN."""
+    particulars = [name for name in (*_OF_FORM, *_OF_HULLS) if name in cases]
+    labels = cases.groupby(particulars, dropna=False, sort=False).ngroup()
+    distinct = (
+        cases[~labels.duplicated()].dropna(subset="beam_m").filter([*particulars, SOURCE_FILE, SOURCE_ROW])
+    )
+    bodies, known = {}, {}
+    for row, ship in zip(distinct.index, ships_in(distinct.assign(speed_kn=0.0)), strict=True):
+        try:
+            form = Form.of(ship)
+            # Size does not count, so a long table needs few hulls.
+            block = form.volume_m3 / (form.length_m * form.beam_m * form.draught_m)
+            shape = (block, *form[4:], ship.lwl_m / ship.lpp_m, ship.spacing_m / ship.beam_m)
+            if (key := tuple(np.round(shape, 3))) not in known:
+                known[key] = body_of(ship, form)
+        except InputError as error:
+            raise InputError(f"{ship.place}: {error}") from None
+        bodies[labels[row]] = known[key]
+    return SlenderBody.for_cases([bodies.get(label, _NO_BODY) for label in labels])
+
+
+@dataclass(frozen=True)
+class FromLines:
+    """One hull for every case, stretched to the case's length, beam, draught and block coefficient.
+
+    A case of the hull's own size is the same ship at another draught, so the hull is cut there instead.
+    """
+
+    craft: Craft
+    _cuts: dict[float, Hull] = field(default_factory=dict)
+
+    def __call__(self, cases: pd.DataFrame) -> SlenderBody:
+        hulls = self.hulls(cases)
+        bodies = {hull: SlenderBody.of(hull, self.craft.spacing_m) for hull in set(hulls)}
+        return SlenderBody.for_cases([bodies[hull] for hull in hulls])
+
+    def hulls(self, cases: pd.DataFrame) -> list[Hull]:
+        hull, filled = self.craft.hull, completed(cases)
+        same = (np.abs(filled.beam_m / (hull.beam_m + self.craft.spacing_m) - 1) < _SAME_BEAM) & (
+            np.abs(filled.lpp_m / hull.length_m - 1) < _SAME_LENGTH
+        )
+        return [self._cut(draught) for draught in filled.draught_m.where(same, hull.draught_m)]
+
+    def unlike(self, cases: pd.DataFrame) -> np.ndarray:
+        """The cases whose block coefficient is too far from the hull's for its form to be theirs."""
+        spacing = self.craft.spacing_m
+        blocks = [
+            hull.block_coefficient * (2 * hull.beam_m / (hull.beam_m + spacing) if spacing else 1)
+            for hull in self.hulls(cases)
+        ]
+        return np.abs(completed(cases).block_coefficient.to_numpy() / blocks - 1) > _LIKE_FULLNESS
+
+    def _cut(self, draught_m: float) -> Hull:
+        hull = self.craft.hull
+        if not abs(draught_m / hull.draught_m - 1) > 0.005:
+            return hull
+        if draught_m not in self._cuts:
+            try:
+                self._cuts[draught_m] = Hull.from_offsets(
+                    hull.x_m, hull.z_m, hull.half_breadth_m, draught_m, smooth=hull.smooth
+                )
+            except InputError:  # the offsets stop short of it
+                self._cuts[draught_m] = hull
+        return self._cuts[draught_m]
