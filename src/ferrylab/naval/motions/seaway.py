@@ -35,20 +35,23 @@ class EncounteredSea(NamedTuple):
         outside = (self.frequency_rad_s < low_rad_s) | (self.frequency_rad_s > high_rad_s)
         return (self.rms(gain * outside) / (self.rms(gain) or 1.0)) ** 2
 
-    def ride(self, displacement: np.ndarray, duration_s: float) -> dict[str, float]:
-        """What passengers feel where the deck moves by ``displacement`` per metre of wave.
+    def sickness_pct(self, displacement: np.ndarray) -> np.ndarray:
+        """Sickness incidence, with sqrt(m4/m2) of the displacement spectrum as the frequency.
 
-        Sickness incidence takes sqrt(m4/m2) of the displacement spectrum as the frequency.
+        The bands are the last axis of ``displacement``.
         """
-        velocity = displacement * self.frequency_rad_s
-        acceleration = velocity * self.frequency_rad_s
-        rms = self.rms(acceleration)
-        frequency = rms / self.rms(velocity) if rms else 1.0
+        m2, m4 = (np.abs(displacement * self.frequency_rad_s**n) ** 2 @ self.variance_m2 for n in (1, 2))
+        frequency = np.sqrt(np.where(m4 > 0, m4, 1) / np.where(m4 > 0, m2, 1))
+        return comfort.sickness_incidence_pct(comfort.MEAN_ABSOLUTE_OVER_RMS * np.sqrt(m4), frequency)
+
+    def ride(self, displacement: np.ndarray, duration_s: float) -> dict[str, float]:
+        """What passengers feel where the deck moves by ``displacement`` per metre of wave."""
+        acceleration = displacement * self.frequency_rad_s**2
         weighted = self.rms(acceleration * comfort.sickness_weighting(self.frequency_rad_s))
         dose = comfort.sickness_dose(weighted, duration_s)
         return {
-            "rms_acceleration_m_s2": rms,
-            "msi_pct": float(comfort.sickness_incidence_pct(comfort.MEAN_ABSOLUTE_OVER_RMS * rms, frequency)),
+            "rms_acceleration_m_s2": self.rms(acceleration),
+            "msi_pct": float(self.sickness_pct(displacement)),
             "msdv_m_s1_5": float(dose),
             "vomiting_pct": float(comfort.vomiting_pct(dose)),
         }

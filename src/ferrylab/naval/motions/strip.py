@@ -33,6 +33,9 @@ class Motions(NamedTuple):
     heave: np.ndarray
     pitch_rad_m: np.ndarray
 
+    def of(self, motion: str) -> np.ndarray:
+        return {"heave": self.heave, "pitch": self.pitch_rad_m}[motion]
+
 
 @dataclass(frozen=True, eq=False)
 class StripTheory:
