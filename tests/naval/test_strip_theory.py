@@ -6,9 +6,11 @@ from tested_hulls import hull_in, wigley3
 
 from ferrylab.errors import InputError
 from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.motions.sections import HeavingSections, panelled
 from ferrylab.naval.motions.strip import StripTheory
 from ferrylab.naval.motions.waves import frequency_of_wavelength, wave_number
+from ferrylab.naval.shallow_water.tuck import SlenderBody
 
 WIGLEY = StripTheory.of(wigley3(), kg_m=0.17)
 BULBOUS = hull_in("container_ship_offsets.csv", 0.18)
@@ -77,3 +79,11 @@ def test_following_seas_and_a_toppling_hull_are_refused():
         WIGLEY.motions(1, 4, 45)
     with pytest.raises(InputError, match="unstable"):
         StripTheory.of(wigley3(), kg_m=170)
+
+
+def test_x_may_run_either_way():
+    mirrored = Hull.from_offsets(7 - BULBOUS.x_m, BULBOUS.z_m, BULBOUS.half_breadth_m, 0.18)
+    expected = per_slope(CONTAINER_SHIP, 0.25, [0.8, 1.2])
+    assert per_slope(StripTheory.of(mirrored), 0.25, [0.8, 1.2]) == pytest.approx(expected, rel=1e-3)
+    ends = SlenderBody.of(mirrored).open_water_coefficients
+    assert ends == pytest.approx(SlenderBody.of(BULBOUS).open_water_coefficients) and ends[0] > ends[1]

@@ -1,6 +1,6 @@
 """The form of each case's hull for Tuck's theory: from offsets, or else from the case's particulars."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -80,13 +80,10 @@ class FromLines:
 
     def _cut(self, draught_m: float) -> Hull:
         hull = self.craft.hull
-        if not abs(draught_m / hull.draught_m - 1) > 0.005:
+        if not 0.3 * hull.draught_m < draught_m <= hull.z_m.max():
             return hull
         if draught_m not in self._cuts:
-            try:
-                self._cuts[draught_m] = Hull.from_offsets(
-                    hull.x_m, hull.z_m, hull.half_breadth_m, draught_m, smooth=hull.smooth
-                )
-            except InputError:  # the offsets stop short of it
-                self._cuts[draught_m] = hull
+            # The form at a light draught may not tell which end is the bow.
+            facing = replace(hull, bow_at_high_x=hull.hydrostatics.bow_at_high_x)
+            self._cuts[draught_m] = facing.through(hull.x_m, hull.z_m, hull.half_breadth_m, draught_m)
         return self._cuts[draught_m]

@@ -50,6 +50,9 @@ def hull_from_particulars(
         beam_m / 2 * breadth[:, None] * across,
         draught_m,
         smooth=False,
+        bow_at_high_x=True,
+        baseline_z_m=0.0,
+        in_girth_order=True,
     )
 
 

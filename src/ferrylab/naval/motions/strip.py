@@ -64,9 +64,9 @@ class StripTheory:
         strips: int = STRIPS,
         panels: int = PANELS,
     ) -> Self:
-        """The hull's x must run forward. By default G is at the waterline, and the gyradius is 0.25 L."""
+        """By default the centre of gravity is at the waterline, and the gyradius is 0.25 L."""
         places, weights = _gauss(strips)
-        x, widths = hull.stations_m[0] + hull.length_m * (places + 1) / 2, hull.length_m * weights / 2
+        x, widths = hull.length_m * (places + 1) / 2, hull.length_m * weights / 2
         contours = panelled(_outlines(hull, x), panels)
         y, z = contours.real, contours.imag
         areas = 2 * np.trapezoid(y, z)
@@ -161,7 +161,9 @@ class StripTheory:
 
 
 def _outlines(hull: Hull, x_m: np.ndarray) -> np.ndarray:
-    """y + iz round the sections at ``x_m``. A section that is not there becomes a speck."""
+    """y + iz round the sections ``x_m`` from the stern. A section that is not there becomes a speck."""
+    forward = hull.hydrostatics.bow_at_high_x if hull.bow_at_high_x is None else hull.bow_at_high_x
+    x_m = hull.stations_m[0] + x_m if forward else hull.stations_m[-1] - x_m
     loft = PchipInterpolator if hull.smooth else partial(make_interp_spline, k=1)
     y, depth = loft(hull.stations_m, np.array(hull.girth_mesh(_OUTLINE_POINTS)), axis=1)(x_m)
     speck = 1e-4 * hull.draught_m * np.linspace(0, 1, _OUTLINE_POINTS + 1)

@@ -8,20 +8,18 @@ and no propeller, and the theory errs low.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator, make_interp_spline
 
 from ferrylab.naval.hull.body import Hull
+from ferrylab.naval.hull.hydrostatics import faired
 from ferrylab.naval.shallow_water import squat
 from ferrylab.naval.shallow_water.squat import Passage
 
 # k·L. Between these the response of the water is taken as straight, which is exact in open water.
 WAVE_NUMBERS = np.array([1e-6, 0.7, 1.5, 2.3, 3.3, 4.6, 6.4, 9, 13, 20, 35, 70, 400])
 _CELLS, _PADDED = 256, 8192
-_GRAZING = 0.02  # of the beam
 _FAR_M = 1e9
 _TINY = 1e-6
 
@@ -39,10 +37,15 @@ class SlenderBody:
 
     @classmethod
     def of(cls, hull: Hull, spacing_m: float = 0.0, lpp_m: float | None = None) -> Self:
-        """The hull's x must run forward. Its ends are its waterline's, and so is ``lpp_m`` if not given."""
-        x, area, breadth = _curves(hull)
-        stern, bow = _waterline_ends(x, breadth)
-        x, ends = (values / (lpp_m or bow - stern) for values in (x, np.array([bow, stern])))
+        """The ship's ends are those of its waterline, and so is ``lpp_m`` if it is not given."""
+        form, stations = hull.hydrostatics, hull.stations_m
+        x = np.linspace(*stations[[0, -1] if form.bow_at_high_x else [-1, 0]], _CELLS + 1)
+        area, breadth = (
+            faired(stations, values, hull.smooth)(x)
+            for values in (hull.section_areas_m2, hull.waterline_breadths_m)
+        )
+        ends = np.array([form.fore_x_m, form.aft_x_m])
+        x, ends = (np.abs(places - x[0]) / (lpp_m or form.waterline_length_m) for places in (x, ends))
         cell, middles = x[1] - x[0], (x[1:] + x[:-1]) / 2
         breadth, mean_area = (breadth[1:] + breadth[:-1]) / 2, (area[1:] + area[:-1]) / 2
         centre = np.average(middles, weights=breadth)
@@ -121,21 +124,3 @@ def critical_speed(passage: Passage) -> Any:
     narrowed = replace(passage, channel_width_m=sum(wall_distances_m(passage)), bank_slope=0.0)
     with_bank = np.where(np.isfinite(passage.side_bank_toe_m), squat.critical_speed(narrowed), np.inf)
     return np.minimum(squat.critical_speed(passage), with_bank)
-
-
-def _curves(hull: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Even steps of x, with the section area and the waterline's breadth there."""
-    y, depth = hull.girth_mesh(1)
-    breadths = 2 * y[:, -1] * (depth[:, -1] < _TINY * hull.draught_m)
-    x = np.linspace(*hull.stations_m[[0, -1]], _CELLS + 1)
-    loft = PchipInterpolator if hull.smooth else partial(make_interp_spline, k=1)
-    return x, *loft(hull.stations_m, np.array([hull.sections.areas, breadths]), axis=1)(x)
-
-
-def _waterline_ends(x: np.ndarray, breadth: np.ndarray) -> np.ndarray:
-    """Stern and bow. Each end is drawn out straight, so a bulb that grazes the surface is left out."""
-    last = np.flatnonzero(breadth > _GRAZING * breadth.max())[[0, -1]]
-    outwards = np.array([-1, 1])
-    fall = breadth[last] - breadth[np.clip(last + outwards, 0, len(x) - 1)]
-    cells = breadth[last] / np.maximum(fall, _TINY * breadth.max())
-    return np.clip(x[last] + outwards * cells * (x[1] - x[0]), x[0], x[-1])
