@@ -207,7 +207,7 @@ def test_a_wrong_unit_is_refused(read, header):
 
 @pytest.mark.parametrize("separator", [";", ",", "\t"])
 def test_a_lone_ambiguous_number_names_its_cell_and_setting(read, separator):
-    text = (PLAIN + "A,120,20,5,2480,19,12000\nB,120,20,5,4.100,19,12000\n").replace(",", separator)
+    text = (PLAIN + "A,120,20,5,2480,19,12000\nB,120,20,,4.100,19,12000\n").replace(",", separator)
     with pytest.raises(InputError, match=r"row 3, column 'dwt_t': '4.100' is ambiguous.*--decimal"):
         read(text)
     assert read(text, decimal=",").frame["dwt_t"][1] == 4100
@@ -220,13 +220,16 @@ def test_the_rest_of_the_file_or_the_bounds_settle_a_mark(read):
     assert read(header + "A;120;20;4.100;2000;19;12000\n").frame["draught_m"][0] == 4.1
     assert read(PLAIN + 'A,120,20,5,2000,19,"12,500"\n').frame["main_power_kw"][0] == 12500
     with pytest.raises(InputError, match="ambiguous"):
-        read(header + "A;120.5;20;5,5;4.100;19;12000\n")
+        read(header + "A;120.5;;5,5;4.100;19;12000\n")
 
 
 def test_thousands_points_in_a_file_of_decimal_points_are_not_swallowed(read):
     text = PLAIN + ROW + "B,120.125,20,5.5,12.500,19.5,12000\nC,120,20,5.5,4100,19.5,9.600 kW\n"
     table = read(text)
-    assert [(p.row, p.value) for p in table.problems] == [(3, "12.500"), (4, "9.600 kW")]
+    assert [(p.row, p.value) for p in table.problems] == [
+        (3, "12.500")
+    ]  # too much for the hull, or too little
+    assert table.frame["main_power_kw"][2] == 9600
     assert "--decimal" in table.problems[0].problem and table.frame["lpp_m"][1] == 120.125
 
 
@@ -240,7 +243,7 @@ def test_words_in_a_units_row_over_a_count_are_no_unit(read):
 
 def test_a_workbooks_numbers_say_nothing_about_its_text(tmp_path):
     book = save_workbook(
-        tmp_path / "a.xlsx", Fleet=[HEADER, SHIPS[0], ["B", 120.5, 20, 5, "4.100", 19, 9000]]
+        tmp_path / "a.xlsx", Fleet=[HEADER, SHIPS[0], ["B", 120.5, 20, None, "4.100", 19, 9000]]
     )
     with pytest.raises(InputError, match="ambiguous"):
         read_table(book, "fleet")

@@ -47,7 +47,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     if args.clearance is not None and not 0 <= args.clearance < math.inf:
         raise InputError(f"--clearance is {args.clearance:g}: give a distance of 0 m or more.")
-    answers, checked = squat_of_table(read_table(args.file, "squat", read_options(args)), args.clearance)
+    table = read_table(args.file, "squat", read_options(args))
+    answers, checked = squat_of_table(table, args.clearance)
+    own_clearances = table.frame.get("required_clearance_m")
+    if args.clearance is not None and own_clearances is not None and own_clearances.notna().all():
+        warn(
+            f"--clearance {args.clearance:g} had no effect, since every row has its own required_clearance_m."
+        )
     answers = answers[answers.method.isin(args.method or METHODS)]
     report_reading(checked)
     for assumption in sorted(

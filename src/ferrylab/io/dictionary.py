@@ -42,6 +42,9 @@ def _accepted(column: Column) -> str:
         if limit is not None
     ]
     values = ", ".join(column.choices) or " ".join(limits) or ("text" if column.text else "any number")
+    values += "".join(
+        f"; {p.formula} from {p.low:g}" + f" to {p.high or 0:g}" * bool(p.high) for p in column.proportions
+    )
     return values + "; not empty" * column.filled + "; unit must be stated" * column.needs_unit
 
 

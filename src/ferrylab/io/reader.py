@@ -16,7 +16,8 @@ from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.catalogue.column import Column, Kind
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.io.tables.conversion import fill_constants, require_rows, sheet_to_table, with_sources
+from ferrylab.io.tables.constants import fill_constants
+from ferrylab.io.tables.conversion import require_rows, sheet_to_table, unused_settings, with_sources
 from ferrylab.io.tables.headers import key, split_unit
 from ferrylab.io.tables.matching import candidates, renamed
 from ferrylab.io.tables.merging import merge_tables
@@ -69,6 +70,7 @@ def read_own_table(source: Source, options: ReadOptions | None = None) -> Table:
     table = sheet.new_table(OWN_KIND, options)
     table.frame, table.problems = with_sources(sheet.frame.rename(columns=names), sheet), problems
     table.units = {names[header]: unit for header, unit in sheet.units.items() if sheet.is_numeric(header)}
+    table.warnings += unused_settings(sheet, options)
     fill_constants(table, Kind(OWN_KIND, "", (), ()), options)
     return table
 

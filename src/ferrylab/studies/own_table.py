@@ -1,5 +1,6 @@
 """A study of any table with a target column: `ferrylab compare`, or an entry in params.yaml."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -25,6 +26,11 @@ from ferrylab.studies.result import Grid, Paragraph, Section, StudyResult
 _FEWEST_ROWS = 10
 _MOST_CATEGORIES = 12
 _SKEWED = 20  # largest target over smallest
+_UNNAMED = re.compile(r"column_\d+|Unnamed: [\d.]+|\.\.\.\d+")  # by ferrylab, pandas and R
+_COUNTER = re.compile(
+    r"(?i)(?:(?:row|run|test|case|record|sample|serial|ship|s)[ _./]*)?(?:index|idx|id|no|nr|number|#|№)\.?"
+    r"|row|run|test|case|level_0|imo(?:[ _]*(?:no|number))?"
+)
 
 
 class Settings(StudySettings):
@@ -122,14 +128,35 @@ def _default_inputs(frame: pd.DataFrame, taken: set[str | None]) -> tuple[list[s
     others = [name for name in frame if name not in {*taken, SOURCE_FILE, SOURCE_ROW}]
     names = [name for name in others if pd.api.types.is_numeric_dtype(frame[name])]
     text = [name for name in others if name not in names]
+    counters = [name for name in names if _numbers_the_rows(frame, name)]
+    names = [name for name in names if name not in counters]
     sparse = []
     while names and frame[names].notna().all(axis=1).mean() < 0.5:
         sparse.append(frame[names].isna().sum().idxmax())
         names.remove(sparse[-1])
     notes = [f"Inputs: {', '.join(names)}."]
     notes += [f"Left out, as they hold text: {', '.join(text)}."] * bool(text)
+    notes += [
+        f"Left out, as they only number the rows: {', '.join(counters)}. To use one, name it as a feature."
+    ] * bool(counters)
     notes += [f"Left out, as too many cells are empty: {', '.join(sparse)}."] * bool(sparse)
     return names, notes
+
+
+def _numbers_the_rows(frame: pd.DataFrame, name: str) -> bool:
+    """A saved index or a serial number. Rows are often sorted by the target, which it then gives away."""
+    values = frame[name].dropna()
+    if (values % 1 != 0).any():
+        return False
+    if not _UNNAMED.fullmatch(name):
+        return (
+            bool(_COUNTER.fullmatch(name))
+            and not frame.loc[values.index].duplicated([SOURCE_FILE, name]).any()
+        )
+    has_header = not all(_UNNAMED.fullmatch(other) for other in frame.columns.drop([SOURCE_FILE, SOURCE_ROW]))
+    return (
+        (has_header and name == frame.columns[0]) or bool((values.diff().dropna() == 1).all()) or ":" in name
+    )
 
 
 def _check_usable(frame: pd.DataFrame, target: str, metric: str, files: str) -> None:

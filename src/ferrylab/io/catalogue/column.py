@@ -3,6 +3,27 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Proportion:
+    """A column's value over a product of powers of others, which lies from ``low`` to ``high`` in any ship.
+
+    Each factor of ``over`` lists columns, of which the first that is filled counts. Outside ``usual`` a row
+    is kept with a warning. A suite checks the ratio as if it were a column called ``name``.
+    """
+
+    name: str
+    formula: str
+    over: tuple[tuple[tuple[str, ...], float], ...]
+    low: float
+    high: float | None
+    usual: tuple[float, float] | None = None
+
+    def excludes(self, ratio: np.ndarray) -> np.ndarray:
+        return (ratio < self.low) | (ratio > (self.high or math.inf))
+
 
 @dataclass(frozen=True)
 class Column:
@@ -11,6 +32,8 @@ class Column:
     ``aliases`` are other headers, without their unit and best first; case and punctuation do not count.
     ``synonyms`` pair other spellings of a cell with its entry in ``choices``. A ``filled`` column may have
     no empty cell. A ``needs_unit`` column is refused when the file does not say which unit it is in.
+    A ``slope`` may be written as a ratio, a gradient or an angle. An unknown header with a word that ends in
+    one of the ``cues`` is offered for the column. ``two_meanings`` pair an alias with what else it may be.
     """
 
     name: str
@@ -24,6 +47,10 @@ class Column:
     synonyms: tuple[tuple[str, str], ...] = ()
     filled: bool = False
     needs_unit: bool = False
+    slope: bool = False
+    cues: tuple[str, ...] = ()
+    two_meanings: tuple[tuple[str, str], ...] = ()
+    proportions: tuple[Proportion, ...] = ()
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -45,6 +72,7 @@ class Kind:
 
     Rows that agree in a column of ``identity`` describe the same thing; the best column comes first. A lesser
     one does not count where a better one, or a column of ``distinguishing``, tells the rows apart.
+    Runs that differ in a column of ``conditions`` belong to different curves.
     """
 
     name: str
@@ -55,6 +83,7 @@ class Kind:
     orders: tuple[Order, ...] = ()
     identity: tuple[str, ...] = ()
     distinguishing: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ferrylab.io.catalogue import common, design
+from ferrylab.io.catalogue import common, design, proportions
 from ferrylab.io.catalogue.column import Column, Kind, Order
 
 KIND = Kind(
@@ -29,11 +29,29 @@ KIND = Kind(
         Column("flag", "", "Flag state", text=True),
         Column("hull_type", "", "Monohull, catamaran or trimaran", text=True),
         replace(common.LOA, low=10, high=400),
-        replace(common.LPP, low=10, high=400),
-        replace(common.BEAM, low=3, high=60),
-        replace(common.DRAUGHT, low=0.5, high=15),
-        Column("dwt_t", "t", "Deadweight", ("deadweight", "deadweight tonnage", "tdw"), low=10, high=1e5),
-        Column("gt", "GT", "Gross tonnage", ("gross tonnage",), low=20, high=3e5),
+        replace(common.LPP, low=10, high=400, proportions=proportions.LPP),
+        replace(common.BEAM, low=3, high=60, proportions=proportions.BEAM),
+        replace(common.DRAUGHT, low=0.5, high=15, proportions=proportions.DRAUGHT),
+        Column(
+            "dwt_t",
+            "t",
+            "Deadweight",
+            ("deadweight", "deadweight tonnage", "tdw"),
+            low=10,
+            high=1e5,
+            cues=("deadweight", "dwt"),
+            proportions=proportions.DEADWEIGHT,
+        ),
+        Column(
+            "gt",
+            "GT",
+            "Gross tonnage",
+            ("gross tonnage", "gross tons", "brz"),
+            low=20,
+            high=3e5,
+            cues=("tonnage", "gt", "grt", "brt"),
+            proportions=proportions.TONNAGE,
+        ),
         Column(
             "gt_kind",
             "",
@@ -42,16 +60,34 @@ KIND = Kind(
             choices=("GT", "GRT", "JP"),
             synonyms=(("BRZ", "GT"), ("UMS", "GT"), ("ITC", "GT"), ("BRT", "GRT"), ("JG", "JP")),
         ),
-        Column("displacement_t", "t", "Displacement", ("displ",), low=20, high=2e5),
         Column(
-            "volume_m3", "m3", "Displaced volume", ("displacement volume", "displacement"), low=20, high=2e5
+            "displacement_t",
+            "t",
+            "Displacement",
+            ("displ",),
+            low=20,
+            high=2e5,
+            proportions=proportions.DISPLACEMENT,
+        ),
+        Column(
+            "volume_m3",
+            "m3",
+            "Displaced volume",
+            ("displacement volume", "displacement"),
+            low=20,
+            high=2e5,
+            proportions=proportions.VOLUME,
         ),
         common.BLOCK_COEFFICIENT,
         Column(
             "speed_kn",
             "kn",
             "Speed",
-            ("service speed", "design speed", "v", "vs", "max speed", "maximum speed"),
+            (
+                *("service speed", "speed service", "v service", "v serv", "design speed", "v design"),
+                *("cruising speed", "cruise speed", "v", "vs", "max speed", "maximum speed", "v max"),
+            ),
+            cues=common.SPEED_CUES,
             low=3,
             high=70,
         ),
@@ -61,6 +97,7 @@ KIND = Kind(
             "kn",
             "EEXI speed at 75 % of the installed power",
             ("reference speed",),
+            proportions=proportions.REFERENCE_SPEED,
             low=3,
             high=70,
         ),
@@ -82,6 +119,8 @@ KIND = Kind(
             ),
             low=100,
             high=2e5,
+            cues=("power", "mcr", "output", "leistung", "puissance"),
+            proportions=proportions.POWER,
         ),
         Column("mcr_limit_kw", "kW", "Limited power of all main engines", ("mcr lim",), low=100, high=2e5),
         Column("aux_power_kw", "kW", "Auxiliary load at sea, P_AE", ("p ae",), low=0, high=5e4),

@@ -3,6 +3,8 @@
 from ferrylab.io.catalogue import common
 from ferrylab.io.catalogue.column import Column, Kind, Order
 
+_MOULDED = "the hull's moulded depth"
+
 
 def _sinkage(name: str, meaning: str, *aliases: str) -> Column:
     return Column(name, "m", f"{meaning}, positive down", aliases, low=-5, high=5, needs_unit=True)
@@ -22,15 +24,35 @@ KIND = Kind(
         common.BEAM,
         common.DRAUGHT,
         common.BLOCK_COEFFICIENT,
-        Column("water_depth_m", "m", "Water depth", ("depth", "h"), low=0.01, high=11000, filled=True),
+        Column(
+            "water_depth_m",
+            "m",
+            "Water depth",
+            ("depth of water", "channel depth", "depth", "h"),
+            low=0.01,
+            high=11000,
+            filled=True,
+            cues=("depth",),
+            two_meanings=(("depth", _MOULDED), ("h", _MOULDED)),
+        ),
         Column(
             "channel_width_m",
             "m",
             "Width of the canal or tank at the bottom; empty in open water",
             ("canal width", "tank width", "bottom width", "fairway width"),
             low=0.1,
+            cues=("width",),
         ),
-        Column("bank_slope", "", "Horizontal run of the banks for each metre of rise", low=0, high=100),
+        Column(
+            "bank_slope",
+            "",
+            "Horizontal run of the banks for each metre of rise",
+            ("side slope", "bank gradient"),
+            low=0,
+            high=100,
+            slope=True,
+            cues=("slope",),
+        ),
         Column(
             "required_clearance_m",
             "m",
@@ -45,6 +67,7 @@ KIND = Kind(
             (*common.SPEED_M_S.aliases, "forward component of speed vector"),
             low=0,
             high=40,
+            cues=common.SPEED_CUES,
         ),
         common.SPEED_KN,
         Column("sway_speed_m_s", "m/s", "Sideways speed", ("transversal component of speed vector",)),

@@ -3,10 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from ferrylab.errors import InputError
 from ferrylab.io import limits
+from ferrylab.io.formats.east_asian import first_word, likely_code_pages
 
 _BLOCK_CHARACTERS = 2_000_000
 _MARKS = (
@@ -22,7 +24,9 @@ _NOT_WESTERN = re.compile(
     rb"[\xc0-\xff]{4}|[A-Za-z][\x80-\x89\xa1-\xa9\xb3\xb9\xbc-\xbf][a-z]|[\x81\x8d\x8f\x90\x9d]"
 )
 _UTF8_WORD = re.compile("[a-z][\u00c0-\u017f]|[\u00c0-\u017f][a-z]|[\u0370-\u04ff]{4}")
-_ACCENTED = re.compile(rb"[\x8a\x8c\x8e\x9a\x9c\x9e\x9f\xc0-\xd6\xd8-\xf6\xf8-\xff]")
+# A letter, or any two signs in a row, as part of a character of two bytes would be.
+_ACCENTED = re.compile(rb"[\x83\x8a\x8c\x8e\x9a\x9c\x9e\x9f\xc0-\xd6\xd8-\xf6\xf8-\xff]|[\x80-\xff]{2}")
+_SAMPLE_LINES = 300
 
 
 def choose_encoding(path: Path, file: str, stated: str | None) -> tuple[str, list[str]]:
@@ -30,12 +34,15 @@ def choose_encoding(path: Path, file: str, stated: str | None) -> tuple[str, lis
     with path.open("rb") as stream:
         head = stream.read(4096)
     if marked := next((name for mark, name in _MARKS if head.startswith(mark)), None):
-        return marked, []
+        unused = f"{file}: its byte-order mark says {marked}, so the encoding {stated} is not used."
+        return marked, [unused] if stated and not stated.lower().startswith("utf") else []
     if stated:
         return _checked(stated, file), []
     if b"\0" in head:
         return _unmarked_utf16(head, file), []
-    return ("utf-8", []) if _is_utf8(path) else ("cp1252", _doubts_about_cp1252(path, file))
+    if _is_utf8(path):
+        return "utf-8", []
+    return _east_asian(path, file) or ("cp1252", _doubts_about_cp1252(path, file))
 
 
 def text_blocks(path: Path, file: str, encoding: str) -> Iterator[str]:
@@ -88,6 +95,17 @@ def _is_utf8(path: Path) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _east_asian(path: Path, file: str) -> tuple[str, list[str]] | None:
+    blocks = (block for block in _byte_blocks(path) if not block.isascii())
+    lines = (line for block in blocks for line in block.splitlines() if not line.isascii())
+    sample = b"\n".join(islice(lines, _SAMPLE_LINES))
+    if not (pages := likely_code_pages(sample)):
+        return None
+    word = first_word(sample.decode(pages[0]))[:20]
+    rivals = f" It could also be {' or '.join(pages[1:])}." if pages[1:] else ""
+    return pages[0], [f"{file}: {word!r} was read as {pages[0]}.{rivals} If it looks wrong, set {_SETTING}."]
 
 
 def _doubts_about_cp1252(path: Path, file: str) -> list[str]:

@@ -1,114 +1,124 @@
-"""The rows of one worksheet of an xlsx workbook."""
+"""What xlsx, xls and ods workbooks have in common: sheets, raised text and number formats."""
 
-import warnings
-import zipfile
+import operator
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import NamedTuple
+from zipfile import ZipFile
 
 from ferrylab.errors import InputError
 from ferrylab.io import limits
-from ferrylab.io.formats.cells import Cell, Row
 
-_SAVE_AS_CSV = "Save the sheet as CSV or Parquet."
-
-
-class Worksheet(NamedTuple):
-    """``first_cells`` reads the filled cells of the first rows, by which a sheet is chosen."""
-
-    name: str
-    is_visible: bool
-    first_cells: Callable[[], list[Cell]]
-
-
-Chooser = Callable[[list[Worksheet]], tuple[str, list[str]]]
+SAVE_AS_CSV = "Save the sheet as CSV or Parquet."
+RAISED_SIGNS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁽⁾ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+_RAISED = str.maketrans("0123456789-()abcdefghijklmnoprstuvwxyz", RAISED_SIGNS, ", ")
+_FORMAT_PART = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[+-]|.', re.IGNORECASE)
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)(-?\d+\.?\d*)\]")
+_TESTS = {
+    **{"<": operator.lt, "<=": operator.le, "=": operator.eq},
+    **{">": operator.gt, ">=": operator.ge, "<>": operator.ne},
+}
 
 
-def read_xlsx(path: Path, file: str, choose: Chooser) -> tuple[list[Row], list[str]]:
-    """The chosen sheet's rows that are not blank, all of one length, and the notes of the choice."""
-    try:
-        has_formulas = _inspect(path, file)
-        with _opened(path, values=True) as book:
-            name, notes = choose([_worksheet(sheet, file) for sheet in book.worksheets])
-            rows = _rows(book[name], file)
-        if has_formulas:
-            with _opened(path, values=False) as book:
-                rows = _with_uncalculated(rows, _rows(book[name], file))
-    except (InputError, OSError):
-        raise
-    except Exception as error:  # a damaged workbook can fail anywhere in zipfile, XML or openpyxl
-        raise InputError(f"{file}: it is not a readable xlsx workbook ({error}). Save it again.") from error
-    width = max((len(cells) for cells in rows.values()), default=0)
-    limits.check_count(file, "cells", width * len(rows), limits.WORKBOOK_CELLS, _SAVE_AS_CSV)
-    padded = (Row(line, cells + [""] * (width - len(cells))) for line, cells in sorted(rows.items()))
-    return [row for row in padded if any(cell != "" for cell in row.cells)], notes
+class Formatted(NamedTuple):
+    """A number that its format shows as ``shown``, followed by ``suffix``: 0.15 as 15 and "%"."""
+
+    number: float
+    shown: float
+    suffix: str
 
 
-def _inspect(path: Path, file: str) -> bool:
-    """Refuse a workbook that is too large once unpacked; tell whether a formula lacks its stored result."""
-    with zipfile.ZipFile(path) as archive:
-        size = sum(member.file_size for member in archive.infolist())
-        limits.check_bytes(file, "its unpacked size", size, limits.WORKBOOK_UNPACKED_BYTES, _SAVE_AS_CSV)
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InputError(
-                f"{file}: it is an archive, but no xlsx workbook. Save the table as xlsx or CSV."
-            )
-        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-        return any(
-            end in xml for xml in sheets for end in (b"</f></c>", b"</f><v/>", b"</f><v />", b"</f><v></v>")
-        )
+Stored = str | float | Formatted
 
 
-@contextmanager
-def _opened(path: Path, values: bool) -> Iterator[Any]:
-    import openpyxl  # slow to import, and most files are text
+@dataclass
+class Grid:
+    """A sheet's filled rows by line, and the lines and column positions of its merged cells."""
 
-    with path.open("rb") as stream, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it skips
-        book = openpyxl.load_workbook(stream, read_only=True, data_only=values, keep_links=False)
-        try:
-            yield book
-        finally:
-            book.close()
+    file: str
+    rows: dict[int, list[Stored]] = field(default_factory=dict)
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    _cells: int = 0
 
-
-def _worksheet(sheet: Any, file: str) -> Worksheet:
-    def first_cells() -> list[Cell]:
-        return [cell for row in _rows(sheet, file, last_row=60).values() for cell in row if cell != ""]
-
-    return Worksheet(sheet.title, sheet.sheet_state == "visible", first_cells)
-
-
-def _rows(sheet: Any, file: str, last_row: int | None = None) -> dict[int, list[Cell]]:
-    sheet.reset_dimensions()  # writers often state a wrong size
-    rows, count = {}, 0
-    for line, values in enumerate(sheet.iter_rows(max_row=last_row, values_only=True), 1):
-        count += max(1, len(values))
-        limits.check_count(file, "cells", count, limits.WORKBOOK_CELLS, _SAVE_AS_CSV)
-        cells = [_cell(value) for value in values]
+    def add(self, line: int, cells: list[Stored]) -> None:
+        self.count(max(1, len(cells)))
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            rows[line] = cells
-    return rows
+            self.rows[line] = cells
+
+    def count(self, cells: int) -> None:
+        self._cells += cells
+        limits.check_count(self.file, "cells", self._cells, limits.WORKBOOK_CELLS, SAVE_AS_CSV)
 
 
-def _cell(value: Any) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
-    return "" if value is None else str(value).strip()
+class Worksheet(NamedTuple):
+    """``read`` takes the last line that is wanted, or None for the whole sheet."""
+
+    name: str
+    is_visible: bool
+    read: Callable[[int | None], Grid]
 
 
-def _with_uncalculated(
-    values: dict[int, list[Cell]], formulas: dict[int, list[Cell]]
-) -> dict[int, list[Cell]]:
-    """A formula that was never calculated shows as its text, so that it cannot pass for an empty cell."""
-    for line, cells in formulas.items():
-        known = values.get(line, [])
-        known = known + [""] * (len(cells) - len(known))
-        values[line] = [
-            cell if value == "" and '""' not in str(cell) else value
-            for value, cell in zip(known, cells, strict=False)
-        ]
-    return values
+@contextmanager
+def refusing_damage(file: str, form: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, PermissionError):
+        raise
+    except Exception as error:  # a damaged workbook can fail anywhere in its archive, XML or library
+        raise InputError(f"{file}: it is not a readable {form} workbook ({error}). Save it again.") from error
+
+
+def check_unpacked_size(archive: ZipFile, file: str) -> None:
+    size = sum(member.file_size for member in archive.infolist())
+    limits.check_bytes(file, "its unpacked size", size, limits.WORKBOOK_UNPACKED_BYTES, SAVE_AS_CSV)
+
+
+def raised(text: str) -> str:
+    """Text that is set above the line, in characters that say so: a raised 1 cannot pass for a digit."""
+    if text.strip() == "o":
+        return "°"
+    return text if text.lstrip().startswith("[") else text.lower().translate(_RAISED)
+
+
+def formatted(number: float, code: str) -> Stored:
+    """A number under one of Excel's format codes, such as ``0.0 "kn"`` or ``0%``."""
+    for condition, scale, suffix in _sections(code):
+        if condition is None or _TESTS[condition[0]](number, condition[1]):
+            return Formatted(number, number * scale, suffix) if suffix else number
+    return number
+
+
+@lru_cache(maxsize=1024)
+def _sections(code: str) -> list[tuple[tuple[str, float] | None, float, str]]:
+    """The condition, scale and closing text of each part between semicolons."""
+    sections: list[list[str]] = [[]]
+    for part in _FORMAT_PART.findall(code):
+        if part == ";":
+            sections.append([])
+        else:
+            sections[-1].append(part)
+    return [(_condition(parts), *_scale_and_suffix(parts)) for parts in sections]
+
+
+def _condition(parts: list[str]) -> tuple[str, float] | None:
+    return next(((found[1], float(found[2])) for found in map(_CONDITION.fullmatch, parts) if found), None)
+
+
+def _scale_and_suffix(parts: list[str]) -> tuple[float, str]:
+    """A bare % shows a hundred times the number, and each comma after the digits a thousandth."""
+    digits = [i for i, part in enumerate(parts) if part.lower() in ("0", "#", "?", "general")]
+    after = parts[digits[-1] + 1 :] if digits else []
+    return 100.0 ** parts.count("%") / 1000.0 ** after.count(","), "".join(map(_literal, after)).strip()
+
+
+def _literal(part: str) -> str:
+    if part.startswith("[$"):
+        return part[2:-1].partition("-")[0]
+    if part[0] in "[_*,.":
+        return ""
+    return part[1:-1] if part[0] == '"' else part[-1]

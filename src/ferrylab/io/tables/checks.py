@@ -11,6 +11,7 @@ from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.catalogue.column import Column, Kind, Order
 from ferrylab.io.formats.cells import shown
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Problem, Table
+from ferrylab.io.tables.proportions import Figures, misfit_reason
 
 
 class Rule(NamedTuple):
@@ -58,13 +59,25 @@ def find_problems(table: Table, kind: Kind | None = None) -> list[Problem]:
     """What breaks the rules of ``kind``, by default the table's own. No row is removed."""
     if kind is None and table.kind not in KINDS:
         return []
-    frame, problems = table.frame, []
-    for rule in rules(kind or get_kind(table.kind)):
+    frame, kind, problems = table.frame, kind or get_kind(table.kind), []
+    for rule in rules(kind):
         if rule.column.name in frame and (rule.order is None or rule.order.larger in frame):
             problems += problems_at(
                 frame, np.flatnonzero(_breaks(rule, frame)), rule.column.name, rule.reason
             )
+    for column, proportion, ratio in Figures(frame, kind).ratios():
+        rows = np.flatnonzero(proportion.excludes(ratio))
+        reasons = [misfit_reason(proportion, value, proportion.low, proportion.high) for value in ratio[rows]]
+        problems += problems_with(frame, rows, column.name, reasons)
     return problems
+
+
+def problems_with(
+    frame: pd.DataFrame, positions: Iterable[int], column: str, reasons: Iterable[str]
+) -> list[Problem]:
+    """As ``problems_at``, with a reason for each row."""
+    found = problems_at(frame, positions, column, "")
+    return [replace(problem, problem=reason) for problem, reason in zip(found, reasons, strict=True)]
 
 
 def problems_at(frame: pd.DataFrame, positions: Iterable[int], column: str, reason: str) -> list[Problem]:

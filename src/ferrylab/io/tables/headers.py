@@ -5,6 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from ferrylab.io.values import units
+from ferrylab.io.values.quantity import without_footnote
 
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))[\s*:]*", re.DOTALL)
 _BEFORE_UNIT = re.compile(r"\s+in\s+|\s*[,/]\s*|[\s_-]+", re.IGNORECASE)
@@ -45,6 +46,8 @@ def split_unit(header: str) -> tuple[str, str | None]:
     Outside brackets, a ratio such as "B/T" or a name such as "gauge 1" is not taken for a unit.
     """
     label, unit = split_brackets(header)
+    if (plain := without_footnote(header)) != header and split_brackets(plain)[1] is not None:
+        label, unit = split_brackets(plain)
     if unit is not None:
         return label, unit
     for label, unit in split_suffix(header):

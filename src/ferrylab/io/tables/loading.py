@@ -15,6 +15,7 @@ from ferrylab.io.formats.cells import Body, Piece, Row, shown
 from ferrylab.io.formats.contents import HEAD_BYTES, Contents, trade_reader
 from ferrylab.io.formats.decoding import choose_encoding, text_blocks
 from ferrylab.io.formats.delimited import SPACES, split_regular, split_rows
+from ferrylab.io.formats.foreign import refuse_foreign
 from ferrylab.io.formats.parquet import read_parquet
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Problem
@@ -22,9 +23,9 @@ from ferrylab.io.tables.headers import key
 from ferrylab.io.tables.layout import Layout, find_layout, is_comment, line_text
 from ferrylab.io.tables.names import is_known_header
 from ferrylab.io.tables.separator import choose_separator
-from ferrylab.io.tables.worksheets import read_worksheet
+from ferrylab.io.tables.worksheets import WORKBOOK_SIGNATURES, read_worksheet
 from ferrylab.io.values.number_column import decimal_evidence, looks_numeric
-from ferrylab.io.values.quantity import is_word
+from ferrylab.io.values.quantity import is_word, starts_with_footnote
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "average", "mean", "median"}
 
@@ -48,23 +49,40 @@ def load_page(path: Path, file: str, options: ReadOptions) -> Page:
     """Read a file by what it holds, whatever its extension says."""
     if not path.is_file():
         raise InputError(f"{file}: {'it is not a file' if path.exists() else 'there is no such file'}.")
+    with path.open("rb") as stream:
+        head = stream.read(HEAD_BYTES)
+    reader = trade_reader(path, head)
+    if reader is None:
+        refuse_foreign(path, head, file)
     limits.check_bytes(
         file, "its size", path.stat().st_size, limits.FILE_BYTES, "Split it into several files."
     )
-    with path.open("rb") as stream:
-        head = stream.read(HEAD_BYTES)
-    if reader := trade_reader(path, head):
+    if reader:
         return _page_of_contents(reader.read(path, file, options), file)
-    signature = head[:4]
-    if signature == b"PAR1":
+    if head.startswith(b"PAR1"):
         headers, body = read_parquet(path, file)
-        return Page(file, Layout(headers, len(headers), []), body)
-    if signature == b"PK\x03\x04":
+        page = Page(file, Layout(headers, len(headers), []), body)
+        return _with_unused(page, options, "a Parquet file", "sheet", "encoding", "layout")
+    if head.startswith(WORKBOOK_SIGNATURES):
         rows, notes = read_worksheet(path, file, options.sheet)
-        return _page_of(rows, file, options, "", notes)
-    if signature == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{file}: it is an old xls workbook, or has a password. Save it as xlsx or CSV.")
-    return _load_text(path, file, options)
+        return _with_unused(_page_of(rows, file, options, "", notes), options, "a workbook", "encoding")
+    return _with_unused(_load_text(path, file, options), options, "a text file", "sheet")
+
+
+def _with_unused(page: Page, options: ReadOptions, form: str, *settings: str) -> Page:
+    """Report the settings that mean nothing to this format. A sheet suggests that another file was meant."""
+    for name in settings:
+        if (value := getattr(options, name)) is not None:
+            remarks = page.warnings if name == "sheet" else page.notes
+            remarks.append(f"{page.file}: it is {form}, so the {name} {value!r} had no effect.")
+    if options.decimal and not page.separator and not any(map(_has_numbers_as_text, page.body.columns)):
+        page.notes.append(f"{page.file}: it stores numbers as numbers, so the decimal mark had no effect.")
+    return page
+
+
+def _has_numbers_as_text(pieces: list[Piece]) -> bool:
+    texts = (piece.text for piece in pieces if piece.text is not None)
+    return any(pc.any(pc.match_substring_regex(text, r"\d[.,]\d")).as_py() for text in texts)
 
 
 def _page_of_contents(found: Contents, file: str) -> Page:
@@ -171,7 +189,7 @@ def _is_footnote(row: Row, previous: Row, width: int) -> bool:
     if width < 3 or not is_word(row.cells[0]) or any(cell != "" for cell in row.cells[1:]):
         return False
     text = shown(row.cells[0])
-    return row.line > previous.line + 1 or ": " in text or text.startswith("*") or len(row.cells) == 1
+    return row.line > previous.line + 1 or ": " in text or starts_with_footnote(text) or len(row.cells) == 1
 
 
 def _misshapen(page: Page, rows: list[Row]) -> Iterator[Problem]:

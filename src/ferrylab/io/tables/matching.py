@@ -5,13 +5,53 @@ from collections import defaultdict
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.column import Kind
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.tables.names import NAMED_BY_USER, STEM, Match, find_column, is_remark, misfit, setting_for
+from ferrylab.io.table import Table
+from ferrylab.io.tables.headers import key
+from ferrylab.io.tables.names import (
+    CANONICAL,
+    NAMED_BY_USER,
+    STEM,
+    UNFIT,
+    Match,
+    find_column,
+    is_remark,
+    misfit,
+    setting_for,
+)
 from ferrylab.io.tables.sheet import Sheet
+from ferrylab.io.values import units
+from ferrylab.io.values.quantity import without_footnote
+
+_HULL_SIZES = ("loa_m", "lpp_m", "beam_m", "draught_m")
 
 
 def match_headers(sheet: Sheet, kind: Kind, options: ReadOptions) -> dict[str, Match]:
     """For each canonical column that the sheet has, its best header, in the order of the file."""
     return {name: _best(sheet.file, rivals) for name, rivals in candidates(sheet, kind, options).items()}
+
+
+def settled_matches(sheet: Sheet, kind: Kind, options: ReadOptions, table: Table) -> dict[str, Match]:
+    """As ``match_headers``, without the headers that mean something else here. ``table`` gets the remarks."""
+    matches = match_headers(sheet, kind, options)
+    given = {match.column.name for name in options.constants if (match := find_column(name, kind))}
+    for name, match in list(matches.items()):
+        other = _other_meaning(sheet, match)
+        if name in given and (other or measures_something_else(match)):
+            del matches[name]
+            table.notes.append(
+                f"{sheet.file}: {name} is the constant given, and not the column {match.header!r}"
+                + f", which is taken as {other}" * bool(other)
+                + "."
+            )
+        elif other:
+            table.warnings += _doubt(sheet, match, other, matches)
+    return matches
+
+
+def measures_something_else(match: Match) -> bool:
+    """Whether a header's unit shows that it is not the column, as in "MCR (%)"."""
+    is_unit = match.unit is not None and units.find(match.unit) is not None and not match.column.text
+    return is_unit and match.rank > CANONICAL and misfit(match.unit, match.column) == UNFIT
 
 
 def candidates(sheet: Sheet, kind: Kind, options: ReadOptions) -> dict[str, list[Match]]:
@@ -48,8 +88,8 @@ def _match(sheet: Sheet, header: str, kind: Kind, options: ReadOptions) -> Match
 
 
 def _best(file: str, rivals: list[Match]) -> Match:
-    def merit(match: Match) -> tuple[int, int]:
-        return match.rank, misfit(match.unit, match.column)
+    def merit(match: Match) -> tuple[bool, int, int]:
+        return measures_something_else(match), match.rank, misfit(match.unit, match.column)
 
     best, *others = sorted(rivals, key=merit)
     if others and merit(others[0]) == merit(best) and not (best.column.text and best.rank > STEM):
@@ -58,3 +98,35 @@ def _best(file: str, rivals: list[Match]) -> Match:
             f"Choose with --column '{best.header}={best.column.name}' (columns in params.yaml)."
         )
     return best
+
+
+def _other_meaning(sheet: Sheet, match: Match) -> str | None:
+    label = key(without_footnote(sheet.labels[match.header]))
+    return None if match.rank == NAMED_BY_USER else dict(match.column.two_meanings).get(label)
+
+
+def _doubt(sheet: Sheet, match: Match, other: str, matches: dict[str, Match]) -> list[str]:
+    """Refuse a header with two meanings that stands among the hull's sizes; warn where nothing tells."""
+    sizes = [matches[name].header for name in _HULL_SIZES if name in matches]
+    if any(name.startswith("sinkage") for name in matches) or _varies_for_one_hull(
+        sheet, match.header, sizes
+    ):
+        return []
+    name, places = match.column.name, [sheet.headers.index(header) for header in sizes]
+    remedy = (
+        f"If it is the {match.column.meaning.lower()}, say so with --column '{match.header}={name}'. "
+        f"If not, add a column {name} or use --set {name}=VALUE (columns and constants in params.yaml)."
+    )
+    if places and min(places) < sheet.headers.index(match.header) < max(places):
+        raise InputError(
+            f"{sheet.file}: {match.header!r} may be {other}, among whose sizes it stands. {remedy}"
+        )
+    if sheet.labels[match.header].islower() and len(sheet.labels[match.header]) == 1:
+        return []  # the small letter is the formulas' own symbol
+    return [f"{sheet.file}: {match.header!r} is read as {name}, but may be {other}. {remedy}"]
+
+
+def _varies_for_one_hull(sheet: Sheet, header: str, sizes: list[str]) -> bool:
+    if len(sizes) < 2:
+        return True  # the hull is described elsewhere
+    return bool((sheet.text(header).groupby([sheet.text(size) for size in sizes]).nunique() > 1).any())

@@ -9,6 +9,8 @@ from ferrylab.io.catalogue import KINDS, get_kind
 from ferrylab.io.catalogue.column import Column, Kind
 from ferrylab.io.tables.headers import key, split_brackets, split_suffix
 from ferrylab.io.values import units
+from ferrylab.io.values.quantity import without_footnote
+from ferrylab.io.values.slope import is_slope_unit
 
 # Words in brackets that describe a column, where a unit might have been expected.
 _QUALIFIERS = {
@@ -18,6 +20,8 @@ _QUALIFIERS = {
 # Abbreviations that name a column by themselves, as in "Length (LBP)".
 _SYMBOLS = {"loa", "lpp", "lbp", "dwt", "cb"}
 NAMED_BY_USER, CANONICAL, STEM = range(3)  # ranks; aliases follow in their order
+_FOOTNOTED = 100  # such a header ranks after all others
+UNFIT = 2
 
 
 class Match(NamedTuple):
@@ -31,6 +35,20 @@ class Match(NamedTuple):
 
 def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
     """The column that a header or a setting names. ``unit`` chooses between speed_kn and speed_m_s."""
+    match = _find_as_written(name, kind, unit)
+    if (match is None or misfit(match.unit, match.column) == UNFIT) and (plain := _unmarked(name)) != name:
+        found = _find_as_written(plain, kind, unit)
+        return found._replace(header=name, rank=found.rank + _FOOTNOTED) if found else match
+    return match
+
+
+def _unmarked(header: str) -> str:
+    """A header without its footnote mark. V² and Fr³ are powers."""
+    plain = without_footnote(header)
+    return header if len(plain) < 3 and header[-1:] in "²³" and plain != "GT" else plain
+
+
+def _find_as_written(name: str, kind: Kind, unit: str | None) -> Match | None:
     if exact := kind.column(name):
         return Match(name, exact, _unit_in_name(exact), CANONICAL)
     for label, written in _readings(name):
@@ -41,7 +59,7 @@ def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
         if written is None or (is_bracketed and is_remark(written, column)):
             return Match(name, column, _unit_in_name(column) if rank == CANONICAL else None, rank)
         # A wrong unit in brackets still names the column, so that it is refused and not overlooked.
-        if is_bracketed or (not column.text and units.factor(written, column.unit)):
+        if is_bracketed or (not column.text and misfit(written, column) != UNFIT):
             return Match(name, column, written, rank)
     return None
 
@@ -64,7 +82,7 @@ def setting_for(settings: dict[str, str], *names: str) -> str | None:
 
 @lru_cache(maxsize=8192)
 def is_known_header(header: str) -> bool:
-    return any(key(label) in _all_names() for label, _ in _readings(header))
+    return any(key(label) in _all_names() for label, _ in _readings(_unmarked(header)))
 
 
 def is_remark(text: str, column: Column) -> bool:
@@ -76,8 +94,9 @@ def is_remark(text: str, column: Column) -> bool:
 
 
 def misfit(unit: str | None, column: Column) -> int:
+    """0 for the column's own unit, 1 for one that converts to it, else ``UNFIT``."""
     size = 1.0 if unit is None else units.factor(unit, column.unit)
-    return 0 if size == 1 else 1 if size else 2
+    return 0 if size == 1 else 1 if size or (column.slope and is_slope_unit(unit or "")) else UNFIT
 
 
 def _readings(header: str) -> Iterator[tuple[str, str | None]]:

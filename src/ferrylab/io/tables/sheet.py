@@ -1,5 +1,6 @@
 """Any table as it stands: its headers, declared units, cells and row numbers."""
 
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -100,13 +101,16 @@ class Sheet:
         parsed = self.parsed(header, column, self.units.get(header))
         return parsed.values, self.problems_of(parsed, column.name if column else header)
 
-    def parsed(self, header: str, column: Column | None, unit: str | None) -> Parsed:
-        """As ``numbers``, with ``unit`` for the cells that carry none."""
+    def parsed(
+        self, header: str, column: Column | None, unit: str | None, decimal: str | None = None
+    ) -> Parsed:
+        """As ``numbers``, with ``unit`` for the cells that carry none, and ``decimal`` for those in doubt."""
         target, scale = column.unit if column else unit, 1.0
         if column and unit is not None:
             scale = units.require_factor(unit, column.unit, f"{self.file}, column {header!r}")
         try:
-            parsed = self._notation.read(header, self._pieces[header], column, target, scale)
+            notation = replace(self._notation, stated_decimal=decimal) if decimal else self._notation
+            parsed = notation.read(header, self._pieces[header], column, target, scale)
         except AmbiguousCell as doubt:
             place = f"{self.file}, row {self.rows[doubt.position]}, column {header!r}"
             raise InputError(f"{place}: {doubt.cell!r} {explain(doubt.cell)}.") from None
@@ -116,6 +120,10 @@ class Sheet:
         if target is None and parsed.unit:
             self.units[header] = parsed.unit
         return parsed
+
+    def has_open_decimal(self, header: str) -> bool:
+        """Whether the column has cells such as 20.000 whose meaning it does not settle by itself."""
+        return self._notation.is_open(header, self._pieces[header])
 
     def problems_of(self, parsed: Parsed, name: str) -> list[Problem]:
         return [

@@ -60,6 +60,13 @@ class FileNotation:
             _doubt_lost_thousands(parsed, pieces, column)
         return parsed
 
+    def is_open(self, header: str, pieces: list[Piece]) -> bool:
+        """Whether a column has cells such as 4.100, and neither a setting nor its own cells say more."""
+        if self.stated_decimal or self._evidence.get(header):
+            return False
+        texts = (piece.text for piece in pieces if piece.text is not None)
+        return any(pc.any(pc.match_substring_regex(text, r"\d[.,]\d{3}")).as_py() for text in texts)
+
     def read_headers(self, headers: list[str]) -> np.ndarray:
         cells = [Piece.of(headers)]
         marks = marks_from(decimal_evidence(cells) or self._file_evidence)

@@ -10,7 +10,15 @@ import pyarrow.compute as pc
 
 from ferrylab.io.formats.cells import Piece
 from ferrylab.io.values import units
-from ferrylab.io.values.quantity import Term, decimal_mark, is_missing, is_number, is_word, parse
+from ferrylab.io.values.quantity import (
+    Term,
+    decimal_mark,
+    is_missing,
+    is_number,
+    is_word,
+    parse,
+    without_footnote,
+)
 
 _SAMPLE_CELLS = 500
 _DOMINANT_SHARE = 0.9
@@ -38,6 +46,7 @@ class Parsed:
     faults: dict[int, tuple[str, str]] = field(default_factory=dict)
     cell_units: set[str] = field(default_factory=set)
     without_unit: int = 0
+    footnoted: list[str] = field(default_factory=list)
 
 
 def marks_for(decimal: str) -> Marks:
@@ -136,6 +145,7 @@ def _fill_rest(parsed: Parsed, positions: np.ndarray, text: pa.Array, reader: "_
         except AmbiguousCell:
             raise AmbiguousCell(int(positions[np.argmax(codes == code)]), cell) from None
     parsed.values[positions] = numbers[codes]
+    parsed.footnoted += [cell for cell in cells if parse(cell) and without_footnote(cell) != cell]
     is_bare = np.array([bool(terms) and not terms[0].unit for terms in map(parse, cells)])
     parsed.without_unit += int(is_bare[codes].sum())
     for index in np.flatnonzero(np.isin(codes, list(faults))).tolist():

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ferrylab.io.formats.cells import MISSING_TEXT, Cell
+from ferrylab.io.formats.workbook import RAISED_SIGNS
 from ferrylab.io.values import units
 
 _MISSING_NUMBER = {
@@ -31,6 +32,9 @@ _TERM = re.compile(
 )
 _FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft)[ -]?(\d{1,2}(?:\.\d+)?) ?(?:\"|''|in)", re.IGNORECASE)
 _RESTATED = re.compile(r"(.+?) ?\(([^()]+)\)")
+_MARK = rf"[{RAISED_SIGNS}]+\)?|[*†‡§]+\)?|\(\*+\)|\[(?:\d{{1,3}}|[a-f]|(?:note|nb|n) \d+|citation needed)\]"
+_LAST_MARK = re.compile(rf"(?<=\S) ?(?:{_MARK})$")
+_POWER = re.compile(r"(?<![\d.,])(?:10[⁻⁰¹²³⁴-⁹]+|\d[²³])$")
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "′": "'", "”": '"', "º": "°"})
 # For each decimal mark, the digits that can be written with it. The second form is the Indian lakh.
 _WRITTEN_WITH = {
@@ -55,13 +59,29 @@ class Term(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in _MISSING_NUMBER
+    return without_footnote(cell.strip()).casefold() in _MISSING_NUMBER
+
+
+def without_footnote(text: str) -> str:
+    """Text without the marks at its end, such as ¹, * or [1]. The powers in m² and 10³ are none."""
+    while len(text) <= _LONGEST_CELL and (mark := _LAST_MARK.search(text)):
+        last_word = re.split(r"[\d\s(\[]+", text)[-1]
+        is_unit = mark[0][0] in "²³⁻" and last_word != mark[0] and units.find(last_word)
+        if is_unit or _POWER.search(text):
+            break
+        text = text[: mark.start()]
+    return text
+
+
+def starts_with_footnote(text: str) -> bool:
+    return bool(re.match(rf"{_MARK}|\(?\d\)", text))
 
 
 @lru_cache(maxsize=65536)
 def parse(cell: str) -> tuple[Term, ...]:
     """The terms of "4.5", "1 200 t" or "2 x 8000 + 2 x 6000 kW". Empty if the cell is no quantity."""
-    if len(cell) > _LONGEST_CELL or re.search(r"\d[²³¹⁰-⁹¼-¾]", cell):
+    cell = without_footnote(cell)
+    if len(cell) > _LONGEST_CELL or re.search(rf"\d ?[{RAISED_SIGNS}]|\d[¼-¾]", cell):
         return ()
     text = " ".join(unicodedata.normalize("NFKC", cell.translate(_SIGNS)).split()).removeprefix("'")
     if imperial := _FEET_AND_INCHES.fullmatch(text):

@@ -51,7 +51,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
         "m/s m/sec mps ms-1 ms": 1,
         "cm/s": 0.01,
         "mm/s": 1e-3,
-        "kn kt kts knot knots knoten knop": KNOT_M_S,
+        "kn kt kts knt knts kns knot knots knoten knop knopen noeuds nudos nodi": KNOT_M_S,
         "km/h kmh kph kmph km/hr": 1 / 3.6,
         "mph": 0.44704,
         "ft/s fps": _FOOT_M,

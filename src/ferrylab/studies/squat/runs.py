@@ -7,17 +7,17 @@ import pandas as pd
 
 from ferrylab.design.squat import completed, passage_of, why_impossible
 from ferrylab.errors import InputError
+from ferrylab.io.catalogue.conditions import further_conditions
+from ferrylab.io.catalogue.squat import KIND
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.shallow_water.squat import critical_speed
 
 SINKAGE = "sinkage_m"
 _MEASURED = [SINKAGE, "sinkage_fore_m", "sinkage_aft_m"]
-_SET_UP = (
-    *("draught_m", "channel_width_m", "bank_slope", "bank", "lateral_position_m"),
-    *("sway_speed_m_s", "heading_deg", "propeller_rate_1_s"),
-)
-_SAME_DEPTH, _SAME_SPEED, _SAME_SET_UP = 0.01, 0.02, 0.02
+_SIZES = ("lpp_m", "loa_m", "beam_m", "draught_m", "block_coefficient", "channel_width_m")
+_SET_UP = ("bank_slope", "bank", "lateral_position_m", "sway_speed_m_s", "propeller_rate_1_s")
+_SAME_DEPTH, _SAME_SPEED, _SAME_SIZE, _SAME_SET_UP, _SAME_HEADING_DEG = 0.01, 0.02, 0.01, 0.02, 0.5
 
 
 def usable_runs(frame: pd.DataFrame, extra_inputs: Sequence[str] = ()) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -30,7 +30,8 @@ def usable_runs(frame: pd.DataFrame, extra_inputs: Sequence[str] = ()) -> tuple[
     runs = frame[reasons == ""].reset_index(drop=True)
     if runs.empty:
         raise InputError(f"No squat run can be used. {describe_first(set_aside)}")
-    return _with_groups(_with_numbers(runs), extra_inputs), set_aside
+    set_up = [*_SET_UP, *extra_inputs, *further_conditions(runs, KIND)]
+    return _with_groups(_with_numbers(runs), set_up), set_aside
 
 
 def describe_first(set_aside: pd.DataFrame) -> str:
@@ -84,14 +85,19 @@ def _with_numbers(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _with_groups(runs: pd.DataFrame, extra_inputs: Sequence[str]) -> pd.DataFrame:
+def _with_groups(runs: pd.DataFrame, set_up: Sequence[str]) -> pd.DataFrame:
     """A series is a hull at one h/T, a condition is a series at one speed, and repeats share all else."""
     series = _refined(runs.hull, np.log(runs.depth_ratio), _SAME_DEPTH)
     condition = repeat = _refined(series, np.log(runs.depth_froude), _SAME_SPEED)
-    for name in sorted({*_SET_UP, *extra_inputs} & set(runs)):
+    for name in sorted({*_SIZES} & set(runs)):
+        repeat = _refined(repeat, np.log(runs[name].astype(float)), _SAME_SIZE)
+    if "heading_deg" in runs:  # the cut lies at an odd angle, so that 359.9 and 0.1 stay together
+        repeat = _refined(repeat, (runs.heading_deg + 101.3) % 360, _SAME_HEADING_DEG)
+    for name in sorted({*set_up} & set(runs)):
         values = runs[name]
         if pd.api.types.is_numeric_dtype(values):
-            repeat = _refined(repeat, values, _SAME_SET_UP * values.abs().max())
+            largest = values.abs().groupby(runs.hull).transform("max")
+            repeat = _refined(repeat, values / largest.where(largest > 0, 1), _SAME_SET_UP)
         else:
             repeat = values.groupby([repeat, values], dropna=False).ngroup()
     return runs.assign(series=series, condition=condition, repeat=repeat)
