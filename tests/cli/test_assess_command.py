@@ -58,7 +58,6 @@ def test_power_is_the_champions_and_eexi_is_the_screens(assess, workspace):
     screen = screen_fleet(pd.DataFrame([concept | {"main_power_kw": kw} for kw in [*expected, 40_000]]))
     margins = [row[f"eexi_margin{end}_pct"] for end in ("", "_at_lower", "_at_upper", "_at_stated")]
     assert margins == pytest.approx(screen["eexi_margin_pct"].tolist())
-    assert "either way" in row["warnings"]
     assert (np.diff([point["power_kw"] for point in row["speed_power"]]) > 0).all()
     assert "squat" not in row
 
@@ -78,22 +77,14 @@ def test_a_real_ferry_is_its_own_nearest_ship(assess):
     assert distances == sorted(distances)
 
 
-def test_a_failing_concept_complies_at_its_highest_speed(assess):
-    concept = FERRY | {"gt": 21_000}
-    (row,) = assess(concept).rows
-    assert (row["eexi_status"], row["highest_speed_set_by"]) == ("fails", "a power limit")
-    limited = concept | {"main_power_kw": row["power_kw"], "mcr_limit_kw": row["power_limit_kw"]}
-    ship = screen_fleet(pd.DataFrame([limited])).iloc[0]
-    assert 0 <= ship["eexi_margin_pct"] < 0.01
-    assert ship["reference_speed_kn"] == pytest.approx(row["highest_complying_speed_kn"])
-
-
-def test_a_complying_concept_could_be_built_up_to_its_highest_speed(assess):
-    concept = FERRY | {"gt": 30_000}
-    highest = assess(concept).rows[0]["highest_complying_speed_kn"]
-    at, beyond = assess([concept | {"speed_kn": speed} for speed in (highest, highest + 0.22)]).rows
-    assert highest > 22
-    assert [row["in_domain"] and row["eexi_status"] == "complies" for row in (at, beyond)] == [True, False]
+def test_the_needed_and_the_installed_power_are_set_side_by_side(assess):
+    usual, slow, fast = assess(
+        [FERRY, FERRY | {"speed_kn": 15}, FERRY | {"speed_kn": 26, "block_coefficient": 0.78}]
+    ).rows
+    assert "such ferries install" not in usual["warnings"].lower()
+    assert "more than this hull needs" in slow["warnings"]
+    assert fast["effective_power_kw"] > fast["power_kw"]
+    assert "effective power alone exceeds" in fast["warnings"]
 
 
 def test_shallow_water(assess):
@@ -137,8 +128,8 @@ def test_a_measured_run_is_scaled_by_froudes_method(assess, workspace):
 
 def test_offsets_unlike_the_concept_are_warned_of(assess):
     (row,) = assess(FERRY | {"offsets": "delft372_demihull_offsets.csv"}).rows
-    assert "too full for thin-ship theory" in row["warnings"]
-    assert "volume_m3" in row["warnings"]
+    assert row["power_method"] == "holtrop"
+    assert "is one hull of a catamaran" in row["warnings"]
 
 
 def test_a_study_that_has_not_run_costs_only_its_own_part(assess, workspace, tmp_path, monkeypatch):

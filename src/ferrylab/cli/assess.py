@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import sys
 import textwrap
 from pathlib import Path
 
@@ -26,15 +27,7 @@ from ferrylab.report.text import readable, text_table
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.sources import Sources
 
-_BRIEF = [
-    "name",
-    "power_kw",
-    "power_lower_kw",
-    "power_upper_kw",
-    "in_domain",
-    "eexi_status",
-    "eexi_margin_pct",
-]
+_BRIEF = ["name", "rule", "compliance", "compliance_margin_pct", "required_power_kw", "power_kw"]
 _MOST_IN_FULL, _MOST_SHEETS = 5, 20
 
 
@@ -51,20 +44,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    table = read_concepts(args.file, read_options(args))
+    sources = Sources(Workspace.find_or_none(), args.file.parent)
+    table = read_concepts(args.file, read_options(args), sources.folders)
     if args.html:
         _check_sheet(args.html, args.file, len(table.frame))
-    sources = Sources(Workspace.find(), args.file.parent)
     assessments = assess(table, sources)
     report_reading(table)
-    note(f"Power by {sources.power_model.name}. {sources.power_model.error}")
-    for limit in sources.power_model.limits:
-        note(f"note: {limit}")
-    if outside := sum(not one.figures["in_domain"] for one in assessments):
-        warn(f"{outside} of {len(assessments)} concepts are out of domain or not assessed.")
+    if sources.untrained:
+        note(f"note: the physics and the rules answer alone, as {sources.untrained}.")
+    elif outside := sum(not one.figures["in_domain"] for one in assessments):
+        note(f"note: {outside} of {len(assessments)} concepts are out of domain or not assessed.")
+    if doubted := sum(0 in one.ranks.values() for one in assessments):
+        warn(f"{doubted} of {len(assessments)} concepts have a warning that could turn a verdict.")
     if args.html:
         _write_sheet(args.html, assessments, sources)
     _print(assessments, args.format, args.detail)
+    if not sources.untrained:
+        sys.stdout.flush()
+        note(_about(sources))
+
+
+def _about(sources: Sources) -> str:
+    model = sources.power_model
+    return " ".join([f"note: installed power is by {model.name}.", model.error, *model.limits])
 
 
 def _check_sheet(path: Path, source: Path, count: int) -> None:
@@ -79,7 +81,7 @@ def _check_sheet(path: Path, source: Path, count: int) -> None:
 def _write_sheet(path: Path, assessments: list[Assessment], sources: Sources) -> None:
     from ferrylab.design.assessment.sheet import sheet_html  # Matplotlib is slow to load
 
-    write_text(path, sheet_html(assessments, sources.power_model))
+    write_text(path, sheet_html(assessments, None if sources.untrained else sources.power_model))
     note(f"Wrote {path}")
 
 
@@ -93,24 +95,30 @@ def _print(assessments: list[Assessment], output_format: str, detail: str | None
             json.dumps([row | tables for row, tables in zip(records(summary), nested, strict=True)], indent=1)
         )
     elif output_format == "csv" or len(assessments) > _MOST_IN_FULL:
-        emit(summary, output_format, [*_BRIEF, "reason"])
+        first = [next(iter(one.ranked_warnings), "") for one in assessments]
+        shown = summary if output_format == "csv" else summary.assign(first_warning=first)
+        emit(shown, output_format, [*_BRIEF, "first_warning"])
         if output_format == "table":
             note("note: --format csv adds each concept's warnings and assumptions, and --detail its tables.")
     else:
-        emit(summary, output_format, _BRIEF)
+        print(*("\n".join(_answer(one)) for one in assessments), sep="\n\n")
         for one in assessments:
-            print(*_in_full(one), sep="\n")
+            print(*_details(one), sep="\n")
 
 
-def _in_full(one: Assessment) -> list[str]:
+def _answer(one: Assessment) -> list[str]:
     name = readable(one.figures["name"])
-    lines = [
-        "",
+    return [
         name,
         "=" * len(name),
         *(_wrapped(f"{topic}: {text}") for topic, text in findings(one).items()),
+        *(_wrapped(f"Warning on {text}") for text in one.ranked_warnings),
     ]
-    lines += [_wrapped(f"Warning on {text}") for text in in_words(one.warnings)]
+
+
+def _details(one: Assessment) -> list[str]:
+    title = f"{readable(one.figures['name'])}, in detail"
+    lines = ["", title, "-" * len(title)] if one.tables else []
     for caption, table in short_tables(one).items():
         lines += ["", caption, _indented(table)]
     if one.assumptions:

@@ -7,8 +7,8 @@ concepts:
     draught_m: 6.5
     dwt_t: 5000
     speed_kn: 22
-    gt: 30000                  # for EEXI; estimated from the fleet if left out
-    block_coefficient: 0.6
+    gt: 30000                  # for the EEDI; estimated from the fleet if left out
+    block_coefficient: 0.6     # add main_power_kw to be judged at your own engines
     water_depth_m: 9           # adds squat; give channel_width_m too for a canal
     shallow_speed_kn: 10       # the speed in that water
     required_clearance_m: 1.5
@@ -21,6 +21,7 @@ concepts:
     dwt_t: 400
     speed_kn: 32
     block_coefficient: 0.205   # on the overall beam
-    offsets: data/delft372_demihull_offsets.csv   # stretched to the concept: adds resistance
+    offsets: data/delft372_demihull_offsets.csv   # the lines, stretched to the concept
+    offsets_draught_m: 0.15    # their waterline, at their own size
     demihull_beam_m: 6
     tank_model: Delft 372

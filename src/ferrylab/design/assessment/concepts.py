@@ -7,59 +7,76 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.assessment import power as fleetwise
+from ferrylab.design.assessment.compliance import DESIGN, SPEEDS_PCT, PowerCurves, verdicts
 from ferrylab.design.assessment.evidence import Evidence
 from ferrylab.design.assessment.motions import motions_of
 from ferrylab.design.assessment.parts import Part
-from ferrylab.design.assessment.resistance import resistance_of
+from ferrylab.design.assessment.remarks import fleet_remarks, needed_remarks, rule_remarks
+from ferrylab.design.assessment.resistance import powering_for, resistance_in
 from ferrylab.design.assessment.shallow_water import squat_of
-from ferrylab.design.particulars import faults, numbers
+from ferrylab.design.particulars import faults, length_m, numbers
+from ferrylab.design.powering.sensitivity import main_doubts
+from ferrylab.design.powering.ships import Powering
 from ferrylab.design.ship import Ship, completed, known_values, ships_in
 from ferrylab.errors import InputError
-from ferrylab.io.table import SOURCE_FILE, Table
+from ferrylab.io.remarks import join_remarks
+from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import records
-from ferrylab.models.prediction import predict_rows
 
 DETAILS = ("speed_power", "nearest", "squat", "resistance", "comfort")
 
-_OPTIONAL_PARTS = {"squat": squat_of, "resistance": resistance_of, "comfort": motions_of}
-_NEEDS = {"squat": "water_depth_m", "resistance": "offsets or a tank_model", "comfort": "a tank_model"}
-_POWER_COLUMNS = {"prediction": "power_kw", "lower": "power_lower_kw", "upper": "power_upper_kw"}
-_EEXI_COLUMNS = [
-    "eexi_status",
-    "eexi_attained",
-    "eexi_required",
-    "eexi_margin_pct",
-    "eexi_margin_at_lower_pct",
-    "eexi_margin_at_upper_pct",
-    "eexi_margin_at_stated_pct",
-    "power_limit_kw",
-]
-_CURVE_SHOWN_PCT = range(70, 135, 5)
+_OPTIONAL_PARTS = {"squat": squat_of, "comfort": motions_of}
+_NEEDS = {"squat": "water_depth_m"}
+_FIRST = ("name", "rule", "compliance", "compliance_margin_pct", "required_power_kw")
+_OF_THE_VERDICT = (
+    *(
+        "attained_index",
+        "required_index",
+        "judged_at",
+        "judged_power_kw",
+        "reference_speed_kn",
+        "highest_power_kw",
+    ),
+    *("highest_complying_speed_kn", "highest_speed_set_by", "lowest_complying_speed_kn"),
+)
+_SHOWN = np.isin(SPEEDS_PCT, fleetwise.SHOWN_PCT)
 
 
 @dataclass
 class Assessment:
     """One concept: what was ``given``, its ``figures``, the tables of ``DETAILS`` that apply, and by topic
-    what was assumed and what to beware of."""
+    what was assumed and what to beware of. ``ranks`` has each warning's weight, from 0 for the gravest."""
 
     given: dict[str, Any]
     figures: dict[str, Any]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     assumptions: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
+    ranks: dict[str, int] = field(default_factory=dict)
 
     def add(self, topic: str, part: Part) -> None:
         self.figures |= part.figures
         if part.table is not None:
             self.tables[topic] = part.table
-        for remarks, new in ((self.assumptions, part.assumptions), (self.warnings, part.warnings)):
-            if texts := [_as_sentence(text) for text in new if text]:
-                remarks[topic] = texts
+        tiers = (part.decisive, part.warnings, part.cautions)
+        ranks = {_as_sentence(text): rank for rank, texts in enumerate(tiers) for text in texts if text}
+        self.ranks |= ranks
+        if ranks:
+            self.warnings[topic] = list(ranks)
+        if assumed := [_as_sentence(text) for text in part.assumptions if text]:
+            self.assumptions[topic] = assumed
+
+    @property
+    def ranked_warnings(self) -> list[str]:
+        """A line for each warning, under its topic. Those that could turn a verdict come first."""
+        found = [(topic, text) for topic, texts in self.warnings.items() for text in texts]
+        found.sort(key=lambda warning: self.ranks.get(warning[1], 1))
+        return [in_words({topic: [text]})[0] for topic, text in found]
 
     @property
     def summary(self) -> dict[str, Any]:
-        remarks = {"warnings": self.warnings, "assumptions": self.assumptions}
-        return self.figures | {name: " ".join(in_words(topics)) for name, topics in remarks.items()}
+        remarks = {"warnings": self.ranked_warnings, "assumptions": in_words(self.assumptions)}
+        return self.figures | {name: " ".join(lines) for name, lines in remarks.items()}
 
 
 def in_words(topics: dict[str, list[str]]) -> list[str]:
@@ -75,7 +92,8 @@ def summary_table(assessments: list[Assessment]) -> pd.DataFrame:
     """A row for each concept. The figures of an optional part appear once any concept has them."""
     table = pd.DataFrame([assessment.summary for assessment in assessments])
     last = ["warnings", "assumptions"]
-    return table[[*table.columns.drop(last), *last]]
+    first = [name for name in _FIRST if name in table]
+    return table[[*first, *table.columns.drop([*first, *last]), *last]]
 
 
 def detail_table(assessments: list[Assessment], detail: str) -> pd.DataFrame:
@@ -83,7 +101,7 @@ def detail_table(assessments: list[Assessment], detail: str) -> pd.DataFrame:
     parts = [(one.figures["name"], one.tables[detail]) for one in assessments if detail in one.tables]
     if not parts:
         raise InputError(
-            f"No concept has a {detail} table: it needs {_NEEDS.get(detail, 'the five inputs')}."
+            f"No concept has a {detail} table: it needs {_NEEDS.get(detail, 'a hull that can be computed')}."
         )
     names, tables = zip(*parts, strict=True)
     return pd.concat(tables, keys=names, names=["concept"]).reset_index("concept").reset_index(drop=True)
@@ -91,41 +109,82 @@ def detail_table(assessments: list[Assessment], detail: str) -> pd.DataFrame:
 
 def assess(table: Table, sources: Evidence) -> list[Assessment]:
     """Each concept of ``read_concepts``, in order. One with a bad value keeps its place, with the reason."""
-    power = _power(table, sources)
-    sound = table.frame[power["prediction"].notna()]
-    concepts, estimate = _with_tonnage(sound, sources)
-    screen = fleetwise.eexi_across(concepts, power.loc[sound.index])
-    curves = fleetwise.speed_power_curves(concepts, sources.power_model)
-    eexi = screen[_EEXI_COLUMNS].join(fleetwise.highest_complying_speeds(curves, screen))
-    figures = power.rename(columns=_POWER_COLUMNS)[["name", *_POWER_COLUMNS.values(), "in_domain", "reason"]]
-    figures = figures.join(eexi).fillna({"eexi_status": "unknown"})
-    given, ships = known_values(completed(table.frame)), dict(zip(sound.index, ships_in(sound), strict=True))
-    shown = curves[curves["speed_pct"].isin(_CURVE_SHOWN_PCT)].drop(columns="speed_pct")
-    details = {"speed_power": shown, "nearest": fleetwise.nearest_ships(sound, sources.fleet)}
+    frame, reasons = table.frame, _reasons(table)
+    if reasons.notna().all():
+        place = f"{frame[SOURCE_FILE].iloc[0]}, row {frame[SOURCE_ROW].iloc[0]}"
+        raise InputError(f"No concept can be assessed. {place}: {reasons.iloc[0]}.")
+    sound, refused = frame[reasons.isna()], frame[reasons.notna()]
+    found = dict(zip(sound.index, _assess_sound(sound, sources), strict=True))
+    for label, given in zip(refused.index, known_values(completed(refused)), strict=True):
+        unknown = {
+            "compliance": "unknown",
+            "eexi_status": "unknown",
+            "in_domain": False,
+            "reason": reasons[label],
+        }
+        found[label] = Assessment(given, dict.fromkeys([*_FIRST, *fleetwise.COLUMNS]) | unknown)
+        found[label].add("concept", Part(decisive=[f"not assessed: {reasons[label]}"]))
+    for number, label in enumerate(frame.index, 1):
+        found[label].figures["name"] = found[label].given.get("name") or f"concept {number}"
+    return [found[label] for label in frame.index]
+
+
+def _reasons(table: Table) -> pd.Series:
+    """Why a concept cannot be assessed, or NaN."""
+    frame, others = table.frame, ("beam_m", "draught_m", "dwt_t", "speed_kn")
+    gaps = {"lpp_m is missing": np.isnan(length_m(frame))}
+    gaps |= {f"{name} is missing": np.isnan(numbers(frame, name)) for name in others}
+    return faults(table).fillna(pd.Series(join_remarks(gaps), frame.index).astype("str").replace("", np.nan))
+
+
+def _assess_sound(stated: pd.DataFrame, sources: Evidence) -> list[Assessment]:
+    """The rule and the power of all concepts are worked out at once."""
+    concepts, tonnages = _with_tonnage(stated, sources)
+    installed = fleetwise.installed(stated, concepts, None if sources.untrained else sources.power_model)
+    powering = powering_for(concepts, sources)
+    curves = PowerCurves.of(powering)
+    judged, margins = verdicts(powering, curves, numbers(installed.figures, "power_kw"))
+    speed_power = _speed_power(curves, margins) | installed.curves
+    verdict = judged[[*_FIRST[1:4], *_OF_THE_VERDICT]].assign(
+        exempt_as=judged["reason"].astype("str").where(judged["compliance"] == "exempt")
+    )
+    figures = records(pd.concat([verdict, _needed(powering, curves), installed.figures], axis=1))
+    nearest = dict(list(fleetwise.nearest_ships(stated, sources.fleet).groupby(level=0)))
+    ships = ships_in(stated, powering.attachments.measured_for(stated))
     assessments = []
-    for label, values, row in zip(table.frame.index, given, records(figures), strict=True):
-        one = Assessment(values, row)
-        one.add("power", _power_remarks(power.loc[label], one))
-        if label in sound.index:
-            one.tables |= {name: rows.loc[[label]] for name, rows in details.items()}
-            one.add("EEXI", _eexi_remarks(screen.loc[label], estimate.get(label, "")))
-            _add_optional_parts(one, ships[label], sources)
+    for row, (label, ship, ruling) in enumerate(zip(stated.index, ships, records(judged), strict=True)):
+        one = Assessment(ship.particulars, {"name": None, **figures[row]})
+        one.tables["speed_power"] = pd.DataFrame({name: values[row] for name, values in speed_power.items()})
+        one.tables |= {"nearest": nearest[label]} if label in nearest else {}
+        one.add("resistance", resistance_in(powering, curves, row))
+        one.add(ruling["rule"], rule_remarks(ruling, ship.stated, tonnages.get(label, "")))
+        one.add("power", needed_remarks(one.figures, ship.stated, powering, curves, row))
+        one.add("fleet", fleet_remarks(one.figures, installed.assumptions[row], sources.untrained))
+        _add_optional_parts(one, ship, sources)
         assessments.append(one)
     return assessments
 
 
-def _power(table: Table, sources: Evidence) -> pd.DataFrame:
-    """The champion's answers, with a name for every concept and its faults among the reasons."""
-    power, reasons = predict_rows(sources.power_model, table), faults(table).dropna()
-    power.loc[reasons.index, list(_POWER_COLUMNS)] = np.nan
-    power.loc[reasons.index, "in_domain"] = False
-    power.loc[reasons.index, "reason"] = reasons
-    if power["prediction"].isna().all():
-        place = f"{table.frame[SOURCE_FILE].iloc[0]}, row {power['row'].iloc[0]}"
-        raise InputError(f"No concept can be assessed. {place}: {power['reason'].iloc[0]}.")
-    numbered = "concept " + pd.Series(np.arange(1, len(power) + 1), power.index).astype("str")
-    return power.assign(
-        name=power["name"].where(power["name"] != "", numbered) if "name" in power else numbered
+def _speed_power(curves: PowerCurves, margins: np.ndarray) -> dict[str, np.ndarray]:
+    powers = {name: curves.figures[name] for name in ("speed_kn", "brake_power_kw", "required_power_kw")}
+    columns = powers | {"compliance_margin_pct": margins, "in_range": curves.in_range}
+    return {name: values[:, _SHOWN] for name, values in columns.items()}
+
+
+def _needed(powering: Powering, curves: PowerCurves) -> pd.DataFrame:
+    """The power that each hull needs at its design speed, and what that rests on."""
+    answered = pd.Series(
+        np.isfinite(curves.figures["brake_power_kw"][:, DESIGN]), powering.curves.given.index
+    )
+    return pd.DataFrame(
+        {
+            **{name: curves.figures[name][:, DESIGN] for name in ("required_power_kw", "brake_power_kw")},
+            "power_method": np.where(answered, powering.methods, ""),
+            "power_corrected_by": powering.corrected_by,
+            "power_in_range": curves.in_range[:, DESIGN],
+            **main_doubts(powering).where(answered),
+        },
+        answered.index,
     )
 
 
@@ -139,25 +198,6 @@ def _with_tonnage(concepts: pd.DataFrame, sources: Evidence) -> tuple[pd.DataFra
         filled["gt_kind"] = filled["gt_kind"].mask(lacking, "GT")
     words = "{:.0f} GT from length and beam, which misses the fleet's tonnages by {:.0f} % on average"
     return filled, {label: words.format(gt, miss_pct) for label, gt in filled.loc[lacking, "gt"].items()}
-
-
-def _power_remarks(power: pd.Series, one: Assessment) -> Part:
-    if power["in_domain"]:
-        warning = ""
-    elif np.isnan(power["prediction"]):
-        warning = f"not assessed: {power['reason']}"
-    else:
-        warning = f"outside the model's domain, so neither the interval nor the EEXI holds: {power['reason']}"
-    return Part(assumptions=[power["assumptions"]], warnings=[warning])
-
-
-def _eexi_remarks(screen: pd.Series, tonnage: str) -> Part:
-    warnings = [f"{screen['eexi_status']}: {screen['reason']}" if screen["reason"] else ""]
-    if screen["eexi_margin_at_upper_pct"] < 0 <= screen["eexi_margin_at_lower_pct"]:
-        warnings.append("the limit lies within the interval of power, so the status could go either way")
-    if screen["high_speed"]:
-        warnings.append("this is a high-speed craft, and whether EEXI applies to those is unsettled")
-    return Part(assumptions=[tonnage, screen["assumptions"]], warnings=warnings)
 
 
 def _add_optional_parts(one: Assessment, ship: Ship, sources: Evidence) -> None:

@@ -13,6 +13,10 @@ class Evidence(Protocol):
     """``workspace.sources.Sources`` gives a workspace's."""
 
     @property
+    def untrained(self) -> str:
+        """Why there is no ``power_model``, and what would make one. Empty if there is."""
+
+    @property
     def power_model(self) -> Predictor: ...
     @property
     def fleet(self) -> pd.DataFrame: ...

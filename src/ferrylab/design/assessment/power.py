@@ -1,4 +1,6 @@
-"""Power, EEXI and the nearest real ships, for many concepts at once."""
+"""What ferries like the concepts install, their EEXI with it, and the nearest real ships."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -7,11 +9,41 @@ from ferrylab.design.particulars import length_m, numbers, power_law
 from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.models.predictor import Predictor
 
+SHOWN_PCT = np.arange(70, 135, 5)
+_POWER_COLUMNS = {"prediction": "power_kw", "lower": "power_lower_kw", "upper": "power_upper_kw"}
+_EEXI_COLUMNS = [
+    *("eexi_status", "eexi_attained", "eexi_required", "eexi_margin_pct"),
+    *(f"eexi_margin_at_{name}_pct" for name in ("lower", "upper", "stated")),
+    "power_limit_kw",
+]
+COLUMNS = [*_POWER_COLUMNS.values(), "in_domain", "reason", *_EEXI_COLUMNS]
+
 # Speeds of the curve, in per cent of the design speed.
 _SPEEDS_PCT = np.arange(70, 161)
 _NEAREST = 5
 _FEWEST_TONNAGES = 8
 _SHOWN = ["name", "year_built", "lpp_m", "beam_m", "draught_m", "dwt_t", "speed_kn", "main_power_kw"]
+
+
+class Installed(NamedTuple):
+    """``figures`` has ``COLUMNS``. Each of ``curves`` has a row a concept, at ``SHOWN_PCT`` of its speed."""
+
+    figures: pd.DataFrame
+    assumptions: list[str]
+    curves: dict[str, np.ndarray]
+
+
+def installed(stated: pd.DataFrame, concepts: pd.DataFrame, predictor: Predictor | None) -> Installed:
+    """``concepts`` are the ``stated`` ones with a tonnage. Without a predictor the figures are empty."""
+    if predictor is None:
+        blank = dict.fromkeys(_POWER_COLUMNS, np.nan) | {"in_domain": False, "assumptions": ""}
+        power, curves = pd.DataFrame(blank | {"reason": "no model is trained"}, stated.index), {}
+    else:
+        power = predictor.predict(stated)
+        table = speed_power_curves(concepts, predictor, SHOWN_PCT).drop(columns=["speed_pct", "speed_kn"])
+        curves = {name: values.to_numpy().reshape(len(stated), -1) for name, values in table.items()}
+    figures = power.rename(columns=_POWER_COLUMNS).join(eexi_across(concepts, power)[_EEXI_COLUMNS])
+    return Installed(figures[COLUMNS], power["assumptions"].tolist(), curves)
 
 
 def estimate_tonnage(concepts: pd.DataFrame, fleet: pd.DataFrame) -> tuple[np.ndarray, float]:
@@ -37,19 +69,21 @@ def eexi_across(concepts: pd.DataFrame, power: pd.DataFrame) -> pd.DataFrame:
     return at(power["prediction"]).assign(**margins)
 
 
-def speed_power_curves(concepts: pd.DataFrame, predictor: Predictor) -> pd.DataFrame:
-    """Each concept designed for 70 to 160 % of its speed, under the concept's index label.
+def speed_power_curves(
+    concepts: pd.DataFrame, predictor: Predictor, speeds_pct: np.ndarray = _SPEEDS_PCT
+) -> pd.DataFrame:
+    """Each concept designed for these per cents of its speed, under the concept's index label.
 
     ``power_kw`` is what a ferry built for that speed installs. ``cube_law_kw`` is the concept's own hull
     driven at that speed, by the propeller law through the design point.
     """
-    cases = concepts.loc[concepts.index.repeat(len(_SPEEDS_PCT))].reset_index(drop=True)
-    speed_pct = np.tile(_SPEEDS_PCT, len(concepts))
+    cases = concepts.loc[concepts.index.repeat(len(speeds_pct))].reset_index(drop=True)
+    speed_pct = np.tile(speeds_pct, len(concepts))
     for name in ("speed_kn", "v_ref_kn", "v_ref_limited_kn"):
         cases[name] = numbers(cases, name) * (speed_pct / 100)
     power = predictor.predict(cases)
     screen = screen_fleet(cases.assign(main_power_kw=power["prediction"]))
-    design_kw = power.loc[speed_pct == 100, "prediction"].to_numpy().repeat(len(_SPEEDS_PCT))
+    design_kw = power.loc[speed_pct == 100, "prediction"].to_numpy().repeat(len(speeds_pct))
     curves = {
         "speed_pct": speed_pct,
         "speed_kn": cases["speed_kn"],
@@ -60,7 +94,7 @@ def speed_power_curves(concepts: pd.DataFrame, predictor: Predictor) -> pd.DataF
         "eexi_margin_pct": screen["eexi_margin_pct"],
         "in_domain": power["in_domain"],
     }
-    return pd.DataFrame(curves).set_axis(concepts.index.repeat(len(_SPEEDS_PCT)))
+    return pd.DataFrame(curves).set_axis(concepts.index.repeat(len(speeds_pct)))
 
 
 def highest_complying_speeds(curves: pd.DataFrame, screen: pd.DataFrame) -> pd.DataFrame:

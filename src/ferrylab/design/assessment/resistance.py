@@ -1,103 +1,96 @@
-"""A concept's resistance, from its offsets or its tank model."""
+"""A concept's hull, from its files or its tank model, and the resistance of that hull."""
 
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.assessment.compliance import DESIGN, SPEEDS_PCT, PowerCurves
 from ferrylab.design.assessment.evidence import Evidence
 from ferrylab.design.assessment.parts import Part
-from ferrylab.design.craft import Craft, by_hull, craft_of, read_craft
+from ferrylab.design.craft import WATERS, Craft, by_hull, craft_of
+from ferrylab.design.particulars import length_m, n_hulls, numbers, stated_hulls, stated_volume_m3
+from ferrylab.design.powering.attachments import Attachments, attachments_of, particulars_of
+from ferrylab.design.powering.corrections import Towed
+from ferrylab.design.powering.ships import Powering, powering_of
 from ferrylab.design.ship import Ship
-from ferrylab.errors import InputError
-from ferrylab.io.options import ReadOptions
+from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
-from ferrylab.naval.resistance.friction import ittc57_friction
-from ferrylab.report.text import readable
 
-_SPEEDS_PCT = np.arange(60, 125, 5)
+_SHOWN = np.isin(SPEEDS_PCT, np.arange(60, 125, 5))
 _SIMILAR = 0.1
-_RESISTANCE_COLUMNS = [
-    "speed_kn",
-    "froude",
-    "wave_resistance_n",
-    "friction_resistance_n",
-    "total_resistance_n",
-    "effective_power_kw",
-]
+_SAME_FROUDE = 0.005
+_AS_COMPUTED = ("speed_kn", "froude", "wave_resistance_n", "friction_resistance_n")
+
+
+def powering_for(concepts: pd.DataFrame, sources: Evidence) -> Powering:
+    """With the files that the concepts name, and their tank models.
+
+    A tank model of the concept's proportions is its hull. Any other with as many hulls is a parent.
+    """
+    found = attachments_of(concepts, sources.offsets_file)
+    if "tank_model" in concepts and sources.tank_offsets is not None:
+        hulls = by_hull(sources.tank_offsets)
+        spellings = {name.casefold(): name for name in hulls}
+        model = cache(lambda name, draught: craft_of(name, hulls[name], draught))
+        draughts = np.nan_to_num(numbers(concepts, "offsets_draught_m"))
+        for row, named in enumerate(concepts["tank_model"]):
+            if name := spellings.get(str(named).casefold()):
+                craft = model(name, None if row in found.hulls else draughts[row] or None)
+                _add_tank_model(found, row, concepts.iloc[[row]], craft, sources.tank_runs)
+    return powering_of(concepts, found)
 
 
 def resistance_of(ship: Ship, sources: Evidence) -> Part:
-    """From the concept's offsets, or else from those of its tank model, scaled by length alone."""
-    if ship.offsets:
-        return _resistance(ship, *_stretched(ship, *sources.offsets_file(ship.offsets)))
-    if ship.tank_model is None:
+    """Of one ship. ``assess`` takes many at once."""
+    powering = powering_for(pd.DataFrame([ship.stated]), sources)
+    return resistance_in(powering, PowerCurves.of(powering), 0)
+
+
+def resistance_in(powering: Powering, curves: PowerCurves, row: int) -> Part:
+    """The smooth bare hull. The tank's figures, within its Froude numbers, stand beside the theory's."""
+    if powering.reasons[row]:
         return Part()
-    hulls = {} if sources.tank_offsets is None else by_hull(sources.tank_offsets)
-    name = next((name for name in hulls if name.casefold() == ship.tank_model.casefold()), None)
-    if name is None:
-        return Part(assumptions=[f"none is given, since the hull study has no offsets of {ship.tank_model}"])
-    model = craft_of(name, hulls[name], ship.offsets_draught_m)
-    scaled = model.scaled((ship.lpp_m, None, None))
-    part = _resistance(ship, scaled, scaled.spacing_m)
-    runs = sources.tank_runs[sources.tank_runs["hull"] == name]
-    if part.table is not None and len(runs):
-        part.table["tank_resistance_n"] = _from_the_tank(model, scaled, runs, part.table["froude"].to_numpy())
-        part.assumptions.append("the tank's resistance is scaled by Froude's method and ITTC-57")
-        if np.isfinite(measured := part.table.loc[_SPEEDS_PCT == 100, "tank_resistance_n"].item()):
-            part.figures.update(_at_design_speed(ship, measured))
-            part.assumptions.append("the figure at the design speed is the tank's")
-    return part
+    curve = {name: values[row] for name, values in curves.figures.items()}
+    theory = curve["friction_resistance_n"] + curve["pressure_resistance_n"] + curve["wave_resistance_n"]
+    corrected, kw_per_n = theory + curve["tank_correction_n"], curve["speed_kn"] * KNOT_M_S / 1000
+    table = {name: curve[name] for name in _AS_COMPUTED}
+    table |= {"total_resistance_n": theory, "effective_power_kw": theory * kw_per_n}
+    if tank := powering.curves.tank.get(row):
+        tested = np.abs(curve["froude"] - curve["froude"].clip(*tank.froude[[0, -1]])) < _SAME_FROUDE
+        table["tank_resistance_n"] = np.where(tested, corrected, np.nan)
+    figures = {"resistance_n": corrected[DESIGN], "effective_power_kw": (corrected * kw_per_n)[DESIGN]}
+    return Part(pd.DataFrame({name: values[_SHOWN] for name, values in table.items()}), figures)
 
 
-def _stretched(ship: Ship, path: Path, options: ReadOptions) -> tuple[Craft, float]:
-    """The offsets at the concept's size, and the spacing of its hulls."""
-    beam = ship.demihull_beam_m or ship.beam_m
-    size = ship.lpp_m, beam, ship.draught_m
-    craft = read_craft(path, ship.offsets_draught_m, scale_to=size, options=options)
-    if ship.demihull_beam_m and 2 * beam >= ship.beam_m:
-        raise InputError(f"two hulls of demihull_beam_m {beam:g} do not fit in beam_m, the overall beam.")
-    return craft, ship.beam_m - beam
-
-
-def _resistance(ship: Ship, craft: Craft, spacing_m: float) -> Part:
-    speeds = ship.speed_m_s * _SPEEDS_PCT / 100
-    curve = craft.curve(speeds, craft.conditions(spacing_m, "sea", ship.form_factor))
-    design = curve.table[_SPEEDS_PCT == 100].iloc[0]
-    own = {"beam_m": design["beam_m"] + spacing_m, **design[["draught_m", "volume_m3"]]}
-    unlike = [
-        f"{name} {readable(value)} against {readable(getattr(ship, name))}"
-        for name, value in own.items()
-        if abs(value / getattr(ship, name) - 1) > _SIMILAR
-    ]
-    warnings = (
-        [f"the hull is over {100 * _SIMILAR:g} % off the concept: {', '.join(unlike)}"] if unlike else []
+def _add_tank_model(
+    found: Attachments, row: int, ship: pd.DataFrame, model: Craft, runs: pd.DataFrame
+) -> None:
+    hull, hulls = model.hull, 2 if model.spacing_m else 1
+    own = particulars_of(hull, hulls) | {"lpp_m": hull.length_m, "draught_m": hull.draught_m}
+    own["beam_m"] = hull.beam_m + model.spacing_m
+    is_open = np.isnan(stated_hulls(ship)[0]) and n_hulls(ship)[0] == 1
+    if row not in found.hulls and _is_like(ship, own) and (is_open or n_hulls(ship)[0] == hulls):
+        ship = ship.assign(hull_type="catamaran" if hulls == 2 else "monohull")
+        found.add_hull(row, ship, model)
+    runs = runs[runs["hull"] == model.name]
+    if runs.empty:
+        return
+    if row in found.towed or n_hulls(ship)[0] != hulls:
+        why = "tank_resistance comes first" if row in found.towed else "it has another number of hulls"
+        found.notes[row].append(f"the resistance of {model.name} is not used, as {why}")
+        return
+    speed = runs["froude"].to_numpy(float) * unit_speed_m_s(hull.length_m)
+    water = WATERS[model.water or "fresh"]
+    source = f"the towing tests of {model.name}"
+    found.towed[row] = Towed(
+        source, pd.DataFrame([own]), speed, runs["measured_n"].to_numpy(float), water, hull
     )
-    figures = _at_design_speed(ship, design["total_resistance_n"])
-    assumptions = ["bare hull in deep calm water, by Michell's integral", *curve.notes]
-    return Part(curve.table[_RESISTANCE_COLUMNS], figures, assumptions, [*curve.warnings, *warnings])
 
 
-def _at_design_speed(ship: Ship, resistance_n: float) -> dict[str, float]:
-    return {
-        "resistance_n": resistance_n,
-        "effective_power_kw": resistance_n * ship.speed_m_s / 1000,
-    }
-
-
-def _from_the_tank(model: Craft, ship: Craft, runs: pd.DataFrame, froude: np.ndarray) -> np.ndarray:
-    """The ship's resistance, with the model's residuary coefficient. NaN at untested Froude numbers."""
-
-    def unit_force_and_friction(craft: Craft, water: str | None, froude: Any) -> tuple[Any, Any]:
-        conditions = craft.conditions(water=water)
-        speed = froude * unit_speed_m_s(craft.hull.length_m)
-        force = conditions.water.density_kg_m3 / 2 * speed**2 * conditions.hulls * craft.hull.wetted_area_m2
-        return force, ittc57_friction(speed * craft.hull.length_m / conditions.water.viscosity_m2_s)
-
-    measured = runs.groupby("froude")["measured_n"].mean()
-    tested = measured.index.to_numpy()
-    force, friction = unit_force_and_friction(model, model.water or "fresh", tested)
-    residuary = np.interp(froude, tested, measured.to_numpy() / force - friction, np.nan, np.nan)
-    force, friction = unit_force_and_friction(ship, "sea", froude)
-    return force * (residuary + friction)
+def _is_like(ship: pd.DataFrame, model: Mapping[str, float]) -> bool:
+    scale = length_m(ship)[0] / model["lpp_m"]
+    ratios = [numbers(ship, name)[0] / (scale * model[name]) for name in ("beam_m", "draught_m")]
+    ratios.append(stated_volume_m3(ship)[0] / (scale**3 * model["volume_m3"]))
+    return not (np.abs(np.array(ratios) - 1) > _SIMILAR).any()

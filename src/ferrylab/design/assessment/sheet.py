@@ -34,9 +34,11 @@ _HEADINGS = {
 }
 
 
-def sheet_html(assessments: list[Assessment], power_model: Predictor) -> str:
+def sheet_html(assessments: list[Assessment], power_model: Predictor | None) -> str:
     pages = [_page(one) for one in assessments]
-    return render_page("sheet.html", pages=pages, model=power_model, about=power_model.about())
+    return render_page(
+        "sheet.html", pages=pages, model=power_model, about=power_model.about() if power_model else {}
+    )
 
 
 def _page(one: Assessment) -> dict[str, Any]:
@@ -47,7 +49,7 @@ def _page(one: Assessment) -> dict[str, Any]:
             form.format(one.given[name]) for name, form in _PARTICULARS.items() if name in one.given
         ],
         "findings": findings(one),
-        "warnings": in_words(one.warnings),
+        "warnings": one.ranked_warnings,
         "assumptions": in_words(one.assumptions),
         "plot": plot_concept(one.given["speed_kn"], one.tables) if one.tables else None,
         "tables": {caption: records(table.rename(columns=_heading)) for caption, table in tables.items()},

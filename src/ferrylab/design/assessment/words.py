@@ -1,11 +1,15 @@
 """An assessment as a reader wants it: a sentence a topic and short tables, for the terminal and the sheet."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ferrylab.design.assessment.concepts import Assessment
+from ferrylab.design.assessment.remarks import rounded
+from ferrylab.design.powering.ships import METHOD_NAMES
 
 Figures = Mapping[str, Any]
 
@@ -16,6 +20,19 @@ CAPTIONS = {
     "resistance": "Resistance",
     "comfort": "Passengers sick within two hours, %",
 }
+_CURVE_COLUMNS = [
+    "speed_kn",
+    "brake_power_kw",
+    "required_power_kw",
+    "compliance_margin_pct",
+    "in_range",
+    "power_kw",
+]
+_ENGINES = {
+    "stated": "the stated {} kW",
+    "needed": "the {} kW that it needs",
+    "fleet": "the {} kW that such ferries install",
+}
 _SQUAT_COLUMNS = ["method", "squat_m", "clearance_m", "in_range", "speed_limit_kn", "speed_limit_in_range"]
 
 
@@ -23,9 +40,11 @@ def findings(one: Assessment) -> dict[str, str]:
     """The answer on each topic that has one."""
     known = {name: value for name, value in one.figures.items() if pd.notna(value)}
     sentences = {
-        "Power": _power(known),
-        "EEXI": _eexi(known),
-        "Highest speed": _highest_speed(known),
+        "Verdict": _verdict(known),
+        "Room" if known.get("compliance") == "complies" else "To comply": _remedy(known),
+        "Power needed": _needed(known, one.given),
+        "Such ferries install": _installed(known),
+        "Main unknown": _main_unknown(known),
         "Shallow water": _squat(known),
         "Resistance": _resistance(known),
         "Comfort": _comfort(one),
@@ -36,7 +55,9 @@ def findings(one: Assessment) -> dict[str, str]:
 def short_tables(one: Assessment) -> dict[str, pd.DataFrame]:
     """The tables by caption, with the rows and columns that fit a page."""
     short = {
-        "speed_power": lambda table: table.iloc[::2].round({"eexi_margin_pct": 1}),
+        "speed_power": lambda table: (
+            table.iloc[::2].filter(_CURVE_COLUMNS).round({"compliance_margin_pct": 1})
+        ),
         "nearest": lambda table: table.round({"lpp_m": 1, "distance": 2}),
         "squat": lambda table: table[_SQUAT_COLUMNS].round(
             {"squat_m": 2, "clearance_m": 2, "speed_limit_kn": 1}
@@ -53,42 +74,83 @@ def _sickness_by_position(table: pd.DataFrame) -> pd.DataFrame:
     return wide.assign(in_domain=table.groupby(seas)["in_domain"].all()).reset_index()
 
 
-def _rounded(value: float) -> str:
-    return f"{float(f'{value:.3g}'):,.0f}"
+def _verdict(known: Figures) -> str:
+    if "rule" not in known:
+        return ""
+    rule, status = known["rule"], known["compliance"]
+    if status == "exempt":
+        return f"exempt from {rule} ({known['exempt_as']})."
+    if status == "unknown":
+        return f"none under {rule}; see the warning."
+    size = abs(known["compliance_margin_pct"])
+    margin = f"{size:.0f} %" if size >= 10 else f"{size:.1f} %"
+    outcome = f"meets {rule} with {margin} to spare" if status == "complies" else f"fails {rule} by {margin}"
+    engines = _ENGINES[known["judged_at"]].format(rounded(known["judged_power_kw"]))
+    return (
+        f"{outcome}: {known['attained_index']:.1f} against {known['required_index']:.1f} g CO2/(t·nmi), "
+        f"at {engines} and a V_ref of {known['reference_speed_kn']:.1f} kn."
+    )
 
 
-def _power(known: Figures) -> str:
+def _remedy(known: Figures) -> str:
+    """The power and the speeds that comply."""
+    if "compliance_margin_pct" not in known:
+        return ""
+    power, highest = known.get("highest_power_kw"), known.get("highest_complying_speed_kn")
+    if known["rule"] == "EEXI" and known["compliance"] == "fails":
+        if highest is None:
+            return "no power limit is enough." if "required_power_kw" in known else ""
+        return f"limit the engines to {_at_most(power)} kW, which gives a V_ref of {highest:.1f} kn."
+    sentences = [f"reach this V_ref with at most {_at_most(power)} kW installed"] if power else []
+    if highest is not None:
+        lowest, cause = known.get("lowest_complying_speed_kn"), known["highest_speed_set_by"]
+        span = f"from {np.ceil(10 * lowest) / 10:.1f} to" if lowest else "up to"
+        end = "" if cause == "the rule" else f", where {cause.removeprefix('the end of ')} ends"
+        sentences.append(
+            f"with engines to suit, this hull complies {span} {np.floor(10 * highest) / 10:.1f} kn{end}"
+        )
+    elif "required_power_kw" in known and known["compliance"] == "fails":
+        sentences.append("no other design speed of this hull would comply")
+    return "; ".join(sentences) + "." if sentences else ""
+
+
+def _at_most(value: Any) -> str:
+    """Rounded down to three figures, so that the printed figure complies too."""
+    step = 10 ** max(int(np.log10(value)) - 2, 0)
+    return f"{value // step * step:,.0f}"
+
+
+def _needed(known: Figures, given: Figures) -> str:
+    if "required_power_kw" not in known:
+        return ""
+    corrected = f", corrected by {known['power_corrected_by']}" if known["power_corrected_by"] else ""
+    return (
+        f"{rounded(known['required_power_kw'])} kW with {given['sea_margin_pct']:g} % sea and "
+        f"{given['engine_margin_pct']:g} % engine margin; "
+        f"{rounded(known['brake_power_kw'])} kW in calm water, "
+        f"by {METHOD_NAMES[known['power_method']]}{corrected}."
+    )
+
+
+def _installed(known: Figures) -> str:
     if "power_kw" not in known:
         return ""
-    power, lower, upper = (_rounded(known[f"power_{name}"]) for name in ("kw", "lower_kw", "upper_kw"))
+    power, lower, upper = (rounded(known[f"power_{name}"]) for name in ("kw", "lower_kw", "upper_kw"))
     doubt = "" if known["in_domain"] else ", outside the model's domain"
-    return f"{power} kW installed (90 % interval {lower} to {upper} kW){doubt}."
+    return f"{power} kW (90 % interval {lower} to {upper} kW){doubt}."
 
 
-def _eexi(known: Figures) -> str:
-    if "eexi_margin_pct" not in known:
-        return f"{known['eexi_status']}." if "power_kw" in known else ""
-    margins = {name: known.get(f"eexi_margin_at_{name}_pct") for name in ("lower", "upper", "stated")}
-    text = (
-        f"{known['eexi_status']}, {known['eexi_attained']:.3g} against {known['eexi_required']:.3g} "
-        f"g CO2/(t·nmi). Margin {known['eexi_margin_pct']:+.1f} %"
-    )
-    if margins["lower"] is not None and margins["upper"] is not None:
-        text += f", and from {margins['lower']:+.1f} to {margins['upper']:+.1f} % across the interval"
-    if margins["stated"] is not None:
-        text += f"; {margins['stated']:+.1f} % at the stated power"
-    return text + "."
-
-
-def _highest_speed(known: Figures) -> str:
-    if "highest_complying_speed_kn" not in known:
+def _main_unknown(known: Figures) -> str:
+    if "most_sensitive_to" not in known:
         return ""
-    speed, cause = known["highest_complying_speed_kn"], known["highest_speed_set_by"]
-    if "power_limit_kw" in known:
-        return (
-            f"it complies at {speed:.1f} kn, with the engines limited to {known['power_limit_kw']:,.0f} kW."
-        )
-    return f"designs of this size comply up to {speed:.1f} kn, a bound set by {cause}."
+    name = known["most_sensitive_to"]
+    words = {"lcb_pct": "LCB", "lwl_m": "waterline length"}.get(name) or re.sub(r"_m2?$", "", name).replace(
+        "_", " "
+    )
+    return (
+        f"the assumed {words} ({known['sensitivity_range']}) moves the power by up to "
+        f"{known['sensitivity_pct']:.0f} %: state {name}."
+    )
 
 
 def _squat(known: Figures) -> str:
@@ -109,8 +171,8 @@ def _squat(known: Figures) -> str:
 def _resistance(known: Figures) -> str:
     if "resistance_n" not in known:
         return ""
-    force, power = _rounded(known["resistance_n"] / 1000), _rounded(known["effective_power_kw"])
-    return f"{force} kN at the design speed, or {power} kW of effective power."
+    force, power = rounded(known["resistance_n"] / 1000), rounded(known["effective_power_kw"])
+    return f"{force} kN of bare hull at the design speed, or {power} kW of effective power."
 
 
 def _comfort(one: Assessment) -> str:

@@ -61,9 +61,8 @@ class Attachments:
         stated, volume = stated_volume_m3(ship)[0], hulls * hull.volume_m3
         if abs(stated / volume - 1) > _SAME_VOLUME:
             self.warnings[row].append(
-                f"the hull file displaces {volume:,.0f} m³ but the stated volume_m3 of "
-                f"{stated:,.0f} is used: "
-                "remove the stated displacement or block coefficient to use the file's"
+                f"the hull file displaces {volume:,.0f} m³ against the stated {stated:,.0f}: check "
+                "offsets_draught_m, or state the displacement that these lines have"
             )
         if craft.spacing_m and hulls == 1 and np.isnan(stated_hulls(ship)[0]):
             self.warnings[row].append(

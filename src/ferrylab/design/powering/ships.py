@@ -21,6 +21,8 @@ from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.propulsion.wageningen import AREA_RATIOS
 
 METHOD_NAMES = {"holtrop": "Holtrop's method", "michell": "Michell's integral"}
+CANNOT_REACH = "main_power_kw cannot reach speed_kn even in calm water: check both, or give a trial point"
+
 _NEEDED = ("lpp_m", "beam_m", "draught_m", "speed_kn")
 _USUAL_MISS = (0.75, 1.33)  # measured over computed
 _NEAR_TESTS = 0.05  # of the Froude number
@@ -128,9 +130,7 @@ class Powering:
         unused = np.any([np.nan_to_num(numbers(given, name)) != 0 for name in _HOLTROP_ONLY], axis=0)
         installed = numbers(given, "main_power_kw")
         return {
-            "main_power_kw cannot reach speed_kn even in calm water: check both, or give a trial point": (
-                installed < self.at_design_speed["brake_power_kw"]
-            ),
+            CANNOT_REACH: (installed < self.at_design_speed["brake_power_kw"]),
             "hull_type is not understood, and is taken as a monohull: write monohull or catamaran": (
                 (particulars.stated_hulls(given) == 0) & (particulars.n_hulls(given) == 1)
             ),

@@ -1,0 +1,130 @@
+"""The rule and the physics in an assessment, which need no workspace."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ferrylab.design.assessment.concepts import assess, summary_table
+from ferrylab.design.powering.ships import power_fleet
+from ferrylab.design.rules.eexi import screen_fleet
+from ferrylab.io.kinds.concepts import read_concepts
+from ferrylab.io.table import Table
+from ferrylab.workspace.sources import Sources
+
+CONCEPTS = Path(__file__).parents[1] / "cases" / "concepts" / "concepts.yaml"
+FERRY = {"lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "gt": 30_000, "speed_kn": 22}
+
+
+def assessed(*changes):
+    frame = pd.DataFrame([FERRY | change for change in changes])
+    table = Table("concept", frame.assign(source_file="c.csv", source_row=frame.index + 2))
+    return list(summary_table(assess(table, Sources(None))).itertuples())
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return {
+        row.name: row for row in summary_table(assess(read_concepts(CONCEPTS), Sources(None))).itertuples()
+    }
+
+
+def test_a_new_ship_is_judged_by_phase_3_at_the_power_that_it_needs(cases):
+    base = cases["base"]
+    assert (base.rule, base.compliance, base.judged_power_kw) == (
+        "EEDI phase 3",
+        "fails",
+        base.required_power_kw,
+    )
+    assert base.required_index == pytest.approx(24.62, abs=0.005)
+    at_v_ref = power_fleet(pd.DataFrame([FERRY]), [base.reference_speed_kn])["brake_power_kw"].item()
+    assert at_v_ref == pytest.approx(0.75 * base.required_power_kw, rel=2e-3)
+
+
+def test_stated_engines_set_the_verdict(cases):
+    own = cases["own engines"]
+    assert (own.compliance, own.judged_power_kw, own.attained_index) == (
+        "fails",
+        34_000,
+        pytest.approx(39.85, abs=0.005),
+    )
+    assert own.eexi_margin_at_stated_pct < 0
+    assert "state v_ref_kn" in own.warnings
+
+
+def test_power_follows_the_form(cases):
+    base = cases["base"].required_power_kw
+    assert cases["full"].required_power_kw / base == pytest.approx(1.4, abs=0.08)
+    assert cases["lengthened"].required_power_kw / base == pytest.approx(0.8, abs=0.08)
+    assert cases["slow"].required_power_kw == pytest.approx(7500, rel=0.08)
+    assert "C_P 0.715 is 7 % above 0.67" in cases["full"].warnings
+    assert cases["catamaran"].power_method == "michell"
+
+
+def test_v_ref_follows_engines_that_are_small_or_proven():
+    small, proven = assessed(
+        {"main_power_kw": 12_000}, {"main_power_kw": 34_000, "trial_speed_kn": 24, "trial_power_kw": 25_500}
+    )
+    assert small.reference_speed_kn < 19
+    assert small.warnings.startswith("Power: The stated 12,000 kW cannot reach 22 kn")
+    assert proven.reference_speed_kn == pytest.approx(24, abs=0.02)
+
+
+def test_the_highest_speed_is_where_the_margin_ends():
+    ship = {
+        "dwt_t": 5600,
+        "gt": 39_000,
+        "lpp_m": 150,
+        "block_coefficient": 0.68,
+        "speed_kn": 17,
+        "fuel": "lng",
+    }
+    (found,) = assessed(ship)
+    below, above = assessed(
+        *(ship | {"speed_kn": found.highest_complying_speed_kn + step} for step in (-0.2, 0.2))
+    )
+    assert (found.highest_speed_set_by, below.compliance, above.compliance) == (
+        "the rule",
+        "complies",
+        "fails",
+    )
+
+
+def test_an_existing_ship_complies_under_a_power_limit():
+    (ship,) = assessed({"year_built": 2005, "main_power_kw": 22_000, "gt": 21_000})
+    assert (ship.rule, ship.compliance, ship.highest_speed_set_by) == ("EEXI", "fails", "a power limit")
+    on_curve = power_fleet(pd.DataFrame([FERRY]), [ship.highest_complying_speed_kn])["brake_power_kw"].item()
+    assert on_curve == pytest.approx(0.83 * ship.highest_power_kw, rel=5e-3)
+    limited = {"main_power_kw": 22_000, "gt": 21_000, "mcr_limit_kw": ship.highest_power_kw}
+    speeds = {"v_ref_kn": ship.reference_speed_kn, "v_ref_limited_kn": ship.highest_complying_speed_kn}
+    assert screen_fleet(pd.DataFrame([FERRY | limited | speeds]))["eexi_margin_pct"].item() == pytest.approx(
+        0, abs=0.05
+    )
+
+
+def test_the_main_unknown_is_one_that_was_assumed_and_moves_the_power_as_said():
+    stated = {"bulb_area_m2": 12}
+    found, fuller = assessed(stated, stated | {"block_coefficient": 0.66})
+    assert found.most_sensitive_to == "block_coefficient" != fuller.most_sensitive_to
+    assert found.sensitivity_pct == pytest.approx(
+        100 * (fuller.required_power_kw / found.required_power_kw - 1)
+    )
+
+
+def test_a_concept_without_physics_or_a_rule_keeps_the_rest():
+    trimaran, electric = assessed(
+        {"hull_type": "trimaran", "main_power_kw": 30_000}, {"propulsion": "battery"}
+    )
+    assert (trimaran.compliance, pd.isna(trimaran.required_power_kw)) == ("fails", True)
+    assert "trimaran" in trimaran.warnings
+    assert (electric.compliance, electric.required_power_kw > 0) == ("exempt", True)
+
+
+def test_without_a_workspace_the_verdict_comes_first(cli, tmp_path, monkeypatch):
+    monkeypatch.delenv("FERRYLAB_WORKSPACE", raising=False)
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame([FERRY]).to_csv("c.csv", index=False)
+    answer = cli("assess", "c.csv", "--html", "sheet.html")
+    assert answer.out.splitlines()[2].startswith("Verdict: fails EEDI phase 3 by")
+    assert "`ferrylab run` would add" in answer.out
+    assert "fails EEDI phase 3" in Path("sheet.html").read_text(encoding="utf-8")
