@@ -28,7 +28,15 @@ from ferrylab.models.transfer.fit import Fitting, fit_curve
 from ferrylab.models.transfer.response import save_responses
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
-from ferrylab.studies.seakeeping.curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
+from ferrylab.studies.seakeeping.curves import (
+    METHOD_NAMES,
+    Fitted,
+    Measured,
+    grouped_warnings,
+    origin_warnings,
+    split_curves,
+    with_origins,
+)
 from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
 __all__ = ["add_arguments", "run"]
@@ -67,7 +75,7 @@ def run(args: argparse.Namespace) -> None:
     if args.ship_length:
         ships = [ship.scaled_to(args.ship_length) for ship in ships]
     if args.sea_states:
-        _show_comfort(args, ships)
+        _show_comfort(args, ships, fits)
     elif args.simulate or args.regular:
         _show_simulation(args, ships[0])
     elif args.record:
@@ -80,6 +88,7 @@ def run(args: argparse.Namespace) -> None:
             "method": args.method,
             "protocol": args.protocol,
             "seed": args.seed,
+            "origin": fits[0].measured.origin,
         }
         save_responses(args.save, [response for ship in ships for response in ship.responses], provenance)
 
@@ -90,9 +99,9 @@ def _read(args: argparse.Namespace) -> list[Measured]:
     constants = options.constants | {name: value for name, value in flags.items() if value}
     table = split_good_rows(read_table(args.file, "rao", options.model_copy(update={"constants": constants})))
     report_reading(table)
-    if table.frame.empty:
-        raise InputError(f"{args.file}: no row is left to fit. Put right the problems above.")
-    return split_curves(table.frame)
+    if not (curves := split_curves(table.frame, table.origins)):
+        raise InputError(f"{args.file}: no row is left to fit. Put right the problems that are listed.")
+    return curves
 
 
 def _chosen(args: argparse.Namespace, curves: list[Measured]) -> list[Measured]:
@@ -130,6 +139,7 @@ def _fit(args: argparse.Namespace, curves: list[Measured]) -> list[Fitted]:
     if not fits:
         raise InputError(f"{args.file}: {' '.join(grouped_warnings(skipped))}")
     _warn(grouped_warnings(skipped | {fitted.response.name: fitted.warnings for fitted in fits}))
+    _warn(origin_warnings(curves))
     return fits
 
 
@@ -163,12 +173,12 @@ def _show_functions(args: argparse.Namespace, fits: list[Fitted]) -> None:
     _plot(args, "plot_bode", fits[0].response.condition.name(), panels, fits[-1].response.unit)
 
 
-def _show_comfort(args: argparse.Namespace, ships: list[ShipResponses]) -> None:
+def _show_comfort(args: argparse.Namespace, ships: list[ShipResponses], fits: list[Fitted]) -> None:
     _require_full_scale(args, ships)
     comfort = comfort_of_each(ships, args.sea_states, args.hours)
     note(f"note: {' '.join(comfort.assumptions)}")
     _warn(comfort.warnings)
-    emit(comfort.table, args.format, _COMFORT_COLUMNS)
+    emit(with_origins(comfort.table, fits), args.format, _COMFORT_COLUMNS)
     _plot(args, "plot_comfort", comfort.table)
 
 

@@ -4,6 +4,7 @@ from ferrylab.io.catalogue import common
 from ferrylab.io.catalogue.column import Column, Kind
 
 LAG_NEGATIVE, LAG_POSITIVE = "lag-negative", "lag-positive"
+NAMED_HEADINGS = {"head": 180.0, "bow": 135.0, "beam": 90.0, "quartering": 45.0, "following": 0.0}
 
 # Any one of these places a row on its curve. Where a row has several, the first counts.
 FREQUENCIES = (
@@ -67,6 +68,41 @@ AMPLITUDE = Column(
     low=0,
     filled=True,
 )
+# Rows that differ in one of these are no repeats.
+CONDITIONS = (
+    Column(
+        "heading_deg",
+        "deg",
+        "Heading to the waves; 180 is head seas, which alone are fitted, and the default",
+        (
+            *("wave heading", "heading angle", "wave direction", "wave dir", "wave angle", "encounter angle"),
+            *("hdg", "mu", "μ", "beta", "β", "chi", "χ"),
+        ),
+        low=-360,
+        high=360,
+    ),
+    Column("head_seas_deg", "deg", "The heading that the file gives to head seas: 180 or 0", low=0, high=180),
+    Column(
+        "heading_name",
+        "",
+        "Heading in words",
+        text=True,
+        choices=tuple(NAMED_HEADINGS),
+        synonyms=tuple(
+            (f"{name} {end}", name) for name in NAMED_HEADINGS for end in ("sea", "seas", "waves")
+        ),
+    ),
+    Column("draught_m", "m", "Draught of the run", ("draft", "mean draught", "mean draft"), low=0.001),
+    Column("displacement_t", "t", "Displacement of the run", low=0),
+    Column("water_depth_m", "m", "Water depth of the run; deep if not given", ("tank depth",), low=0.01),
+    Column(
+        "loading",
+        "",
+        "Name of the loading, or of any other condition that gets curves of its own",
+        ("loading condition", "load condition", "load case", "condition", "configuration"),
+        text=True,
+    ),
+)
 
 KIND = Kind(
     "rao",
@@ -123,7 +159,9 @@ KIND = Kind(
         PITCH_OVER_SLOPE,
         PITCH_OVER_LENGTH,
         Column("pitch_phase_deg", "deg", "Wide form: phase of pitch", ("phase pitch",), low=-1440, high=1440),
-        Column("wave_amplitude_m", "m", "Wave amplitude of the run", low=0),
+        Column("wave_amplitude_m", "m", "Wave amplitude of the run", ("zeta a", "ζa"), low=0),
+        Column("wave_height_m", "m", "Wave height of the run, from crest to trough", ("hw",), low=0),
+        *CONDITIONS,
         common.NOTE,
     ),
     required=(

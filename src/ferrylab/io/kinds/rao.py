@@ -7,6 +7,7 @@ import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue import rao
+from ferrylab.io.kinds.rao_headings import HEAD_SEAS_DEG, convert_headings, in_head_seas
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.tables.checks import has_problem, problems_at
@@ -17,7 +18,7 @@ from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
-from ferrylab.naval.motions import waves
+from ferrylab.naval.record.dispersion import closing_speed, frequency_at_depth, wave_number_met
 
 PITCH_UNITS = ("rad/m", "deg/m", "slope", "2pi/L")
 PITCH_UNIT_REMEDY = (
@@ -25,6 +26,8 @@ PITCH_UNIT_REMEDY = (
     "as the constant amplitude_unit (--set, or constants in params.yaml)."
 )
 
+_WAVE_NUMBER = "_wave_number_rad_m"  # of each row, while the table is being read
+_IMPOSSIBLE = 15.0  # times the wave's amplitude or slope
 _PER_SLOPE = {"slope", "waveslope", "radrad", "degdeg", "k", "ka", "kζ"}
 _PER_LENGTH = {"2pil", "2πl", "2pilpp"}
 _WIDE = {
@@ -66,6 +69,9 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
     table.frame = _with_every_column(table.frame)
     add_speeds(table.frame)
     _add_encounter_frequency(table)
+    if "wave_height_m" in table.frame:
+        halves = table.frame["wave_height_m"] / 2
+        table.frame["wave_amplitude_m"] = table.frame.get("wave_amplitude_m", halves).fillna(halves)
     if not is_long:
         table.frame = _stacked(table, header_units.get(rao.PITCH.name))
     elif unit := header_units.get("amplitude"):
@@ -73,14 +79,17 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
         meant = (table.frame["motion"] == "heave") | (units.factor(unit, "") is None)
         table.frame.loc[meant, "amplitude_unit"] = unit
     _convert_amplitudes(table)
+    _refuse_impossible(table)
     _convert_phases(table.frame)
-    rest = table.frame.drop(columns=[*_LONG, "speed_kn"])
+    rest = table.frame.drop(columns=[*_LONG, "speed_kn", _WAVE_NUMBER])
     return replace(table, frame=pd.concat([table.frame[list(_LONG)], rest], axis=1))
 
 
 def _read_as_written(sheet: Sheet, options: ReadOptions) -> tuple[Table, dict[str, str]]:
     """The table with amplitudes unconverted, and their headers' units: a wave slope is no plain factor."""
     matches = match_headers(sheet, rao.KIND, options)
+    if (heading := matches.get("heading_deg")) and sheet.text(heading.header).str.match("[A-Za-z]").all():
+        options = options.model_copy(update={"columns": options.columns | {heading.header: "heading_name"}})
     amplitudes = [matches[name] for name in ("amplitude", rao.PITCH.name) if name in matches]
     as_written = {match.header: match.column.unit or "-" for match in amplitudes}
     table = sheet_to_table(sheet, rao.KIND, options.model_copy(update={"units": options.units | as_written}))
@@ -113,16 +122,21 @@ def add_speeds(frame: pd.DataFrame) -> None:
 
 
 def _add_encounter_frequency(table: Table) -> None:
+    """And the heading and the wave number, on which it depends."""
     frame = table.frame
     given = frame.reindex(columns=[column.name for column in rao.FREQUENCIES])
     encounter, encounter_period, frequency, period, length, ratio = (
         given[name].where(given[name] > 0) for name in given
     )
-    length = length.fillna(ratio * frame["lpp_m"].where(frame["lpp_m"] > 0))
-    frequency = frequency.fillna(2 * np.pi / period).fillna(waves.frequency_of_wavelength(length))
-    found = encounter.fillna(2 * np.pi / encounter_period).fillna(
-        waves.encounter_frequency(frequency, frame["speed_m_s"])
-    )
+    depth = frame.get("water_depth_m", np.nan)
+    number = 2 * np.pi / length.fillna(ratio * frame["lpp_m"].where(frame["lpp_m"] > 0))
+    frequency = frequency.fillna(2 * np.pi / period).fillna(frequency_at_depth(number, depth))
+    convert_headings(table, frequency)
+    heading = frame.reindex(columns=["heading_deg"])["heading_deg"].fillna(HEAD_SEAS_DEG)
+    closing = closing_speed(frame["speed_m_s"], heading)
+    number = pd.Series(wave_number_met(frequency, 0.0, depth), frame.index)
+    found = encounter.fillna(2 * np.pi / encounter_period).fillna((frequency + number * closing).abs())
+    frame[_WAVE_NUMBER] = pd.Series(wave_number_met(found, closing, depth), frame.index).fillna(number)
     column = str(given.notna().sum().idxmax())
     _demand(table, found.isna() & ratio.notna(), "lpp_m", column)
     _demand(table, found.isna() & frequency.notna(), "speed_m_s", column)
@@ -176,12 +190,33 @@ def _pitch_factor(table: Table, unit: str, rows: pd.Series) -> pd.Series | float
     frame, plain = table.frame, _plain(unit)
     if plain in _PER_SLOPE:
         _demand(table, rows, "speed_m_s", "pitch per wave slope")
-        met, speed = (frame[name].clip(lower=0) for name in ("encounter_frequency_rad_s", "speed_m_s"))
-        return waves.wave_number(waves.wave_frequency(met, speed))
+        astern = rows & frame[_WAVE_NUMBER].isna() & ~in_head_seas(frame)
+        _report(table, astern, "heading_deg", "is from astern, so pitch per slope needs the wave's frequency")
+        return frame[_WAVE_NUMBER]
     if plain in _PER_LENGTH:
         _demand(table, rows, "lpp_m", "pitch per 2π/L")
         return 2 * np.pi / frame["lpp_m"]
     return units.factor(unit, "rad/m")
+
+
+def _refuse_impossible(table: Table) -> None:
+    """Most of a motion's values far beyond any ship's mean a wrong unit, and a few mean wrong cells."""
+    frame = table.frame
+    wave = frame[_WAVE_NUMBER].where(frame["motion"] == "pitch", 1.0).where(frame["amplitude_unit"].notna())
+    ratios = (frame["amplitude"] / wave).where(in_head_seas(frame) & ~has_problem(frame, table.problems))
+    for motion, own in ratios.dropna().groupby(frame["motion"]):
+        measure = "slope" if motion == "pitch" else "amplitude"
+        if (own > _IMPOSSIBLE).mean() > 1 / 3 and (own > _IMPOSSIBLE).sum() > 1:
+            file, row = frame.loc[own.idxmax(), [SOURCE_FILE, SOURCE_ROW]]
+            remedy = (
+                PITCH_UNIT_REMEDY if motion == "pitch" else "Give heave over the wave's amplitude, in m/m."
+            )
+            raise InputError(
+                f"{file}, row {row}: {motion} is {own.max():.3g} times the wave {measure}, where ships reach "
+                f"about 2. Check its unit, and the frequency's. {remedy}"
+            )
+        wild = (ratios > _IMPOSSIBLE) & (frame["motion"] == motion)
+        _report(table, wild, "amplitude", f"is {motion} of over {_IMPOSSIBLE:g} times the wave {measure}")
 
 
 def _convert_phases(frame: pd.DataFrame) -> None:
@@ -207,5 +242,7 @@ def _demand(table: Table, rows: pd.Series, column: str, purpose: str) -> None:
 
 
 def _report(table: Table, rows: pd.Series, column: str, reason: str) -> None:
+    if not rows.any():
+        return
     new = rows & ~has_problem(table.frame, table.problems)
     table.problems += problems_at(table.frame, np.flatnonzero(new), column, reason)

@@ -1,6 +1,6 @@
 """A table of responses as curves, one for each hull, speed and motion, checked and ready to fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePosixPath
@@ -11,20 +11,21 @@ import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.kinds.rao import PITCH_UNIT_REMEDY, add_speeds
+from ferrylab.io.kinds.rao_headings import in_head_seas
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.models.transfer.curve import Curve
 from ferrylab.models.transfer.fit import CurveFit, prefers_opposite_phase
 from ferrylab.models.transfer.function import roots_text
 from ferrylab.models.transfer.response import Condition, Response
-from ferrylab.naval.motions.waves import wave_frequency, wave_number
+from ferrylab.studies.seakeeping.conditions import named_by_condition, repeat_warnings
+from ferrylab.studies.seakeeping.plausibility import plausibility_warnings
 
 METHOD_NAMES = {"genetic": "genetic search", "vector": "vector fitting"}
 
 _POOR_FIT = 0.3  # leave-one-out error
 _SAME_SPEED = 0.02
-_STEEPEST_PITCH = 6.0  # times the wave slope
 _TEXT = ("hull", "amplitude_unit", "phase_sign", "pitch_positive", "note")
-_NUMBERS = ("lpp_m", "froude_length", "speed_m_s", "speed_kn", "phase_deg")
+_NUMBERS = ("lpp_m", "froude_length", "speed_m_s", "speed_kn", "phase_deg", "water_depth_m")
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Measured:
     unit: str
     rows: pd.DataFrame
     warnings: tuple[str, ...] = ()
+    origin: str = "measured"
 
     @property
     def name(self) -> str:
@@ -121,16 +123,39 @@ class Fitted:
             "points": len(fit.curve.amplitude),
             "lowest_frequency_rad_s": response.band_rad_s[0],
             "highest_frequency_rad_s": response.band_rad_s[1],
+            "origin": self.measured.origin,
         }
 
 
-def split_curves(frame: pd.DataFrame) -> list[Measured]:
-    """The curves of a ``rao`` table's good rows. Speeds within 2 % count as one."""
-    curves = []
-    for condition, rows in _conditions(_completed(frame)):
+def split_curves(frame: pd.DataFrame, origins: Mapping[str, str] | None = None) -> list[Measured]:
+    """The curves in head seas of a ``rao`` table's good rows. Speeds within 2 % count as one.
+
+    Tests of one hull that differ in a condition, or in the ``origins`` of their files, are named apart.
+    """
+    frame, origins = frame[in_head_seas(frame)].reset_index(drop=True), origins or {}
+    if frame.empty:
+        return []
+    frame, curves = _completed(frame), []
+    for condition, rows in _conditions(frame.assign(hull=named_by_condition(frame, origins))):
+        origin = origins.get(rows[SOURCE_FILE].iloc[0], "measured")
         for motion, points in rows.groupby("motion"):
-            curves.append(_measured(condition, str(motion), points))
+            curves.append(_measured(condition, str(motion), points, origin))
     return curves
+
+
+def origin_warnings(curves: Iterable[Measured]) -> list[str]:
+    """Which hulls' responses were not measured."""
+    said = "the responses are {}, not measured, and so is all that follows from them."
+    return grouped_warnings(
+        {c.condition.hull: [said.format(c.origin)] for c in curves if c.origin != "measured"}
+    )
+
+
+def with_origins(results: pd.DataFrame, curves: Iterable[Fitted]) -> pd.DataFrame:
+    """Rows that name a hull, each with the origin of that hull's responses."""
+    return results.assign(
+        origin=results["hull"].map({f.measured.condition.hull: f.measured.origin for f in curves})
+    )
 
 
 def grouped_warnings(warnings: dict[str, list[str]]) -> list[str]:
@@ -191,20 +216,19 @@ def _curve(motion: str, rows: pd.DataFrame) -> Curve:
     )
 
 
-def _measured(condition: Condition, motion: str, rows: pd.DataFrame) -> Measured:
+def _measured(condition: Condition, motion: str, rows: pd.DataFrame, origin: str) -> Measured:
     rows, warnings = _with_lags_negative(motion, rows)
     curve = _curve(motion, rows)
-    if motion == "heave":
-        return Measured(condition, curve, "m/m", rows, tuple(warnings))
-    unit = "rad/m" if rows["amplitude_unit"].notna().all() else ""
-    if unit and condition.speed_m_s is not None:
-        warnings += _slope_warnings(curve, condition.speed_m_s)
-    if rows["pitch_positive"].isna().all() and abs(curve.phase_deg[0] % 360 - 90) < 40:
+    unit = "m/m" if motion == "heave" else "rad/m" if rows["amplitude_unit"].notna().all() else ""
+    warnings += repeat_warnings(rows)
+    if unit:
+        warnings += plausibility_warnings(curve, condition, rows["water_depth_m"].dropna().median())
+    if motion == "pitch" and rows["pitch_positive"].isna().all() and abs(curve.phase_deg[0] % 360 - 90) < 40:
         warnings.append(
             "in the longest wave the phase is near +90°, where bow-down pitch has -90°. If pitch is positive "
             "bow up, set the constant pitch_positive to bow-up, or the bow and the stern will change places."
         )
-    return Measured(condition, curve, unit, rows, tuple(warnings))
+    return Measured(condition, curve, unit, rows, tuple(warnings), origin)
 
 
 def _with_lags_negative(motion: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -226,12 +250,3 @@ def _with_lags_negative(motion: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, 
                 "constant phase_sign."
             )
     return rows, warnings
-
-
-def _slope_warnings(curve: Curve, speed_m_s: float) -> list[str]:
-    over_slope = np.median(curve.amplitude / wave_number(wave_frequency(curve.frequency_rad_s, speed_m_s)))
-    if over_slope <= _STEEPEST_PITCH:
-        return []
-    return [
-        f"pitch is over {_STEEPEST_PITCH:g} times the wave slope, where ships reach about 2. Check its unit."
-    ]

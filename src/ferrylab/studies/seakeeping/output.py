@@ -85,7 +85,9 @@ class FitWriter:
     def sections(self) -> list[Section]:
         curves = self.fits[self.best]
         rows = pd.DataFrame([{"curve": fitted.response.name, **fitted.row()} for fitted in curves])
-        chosen = rows[["curve", "points", "m", "n", "j", "fit_error", "loo_error", "nested_error", "stable"]]
+        chosen = rows[
+            ["curve", "origin", "points", "m", "n", "j", "fit_error", "loo_error", "nested_error", "stable"]
+        ]
         errors: list[Block] = [
             Paragraph(text=_ERRORS_EXPLAINED),
             Grid.of(self._by_hull(), "Mean leave-one-out error of each method"),
@@ -143,6 +145,7 @@ class FitWriter:
         shown = (
             "hull",
             "motion",
+            "origin",
             "froude_length",
             "m",
             "n",

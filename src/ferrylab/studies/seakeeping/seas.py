@@ -8,7 +8,7 @@ from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
 from ferrylab.naval.motions.waves import SeaState
 from ferrylab.studies.context import Context
 from ferrylab.studies.result import Block, Grid, Paragraph, Section
-from ferrylab.studies.seakeeping.curves import Fitted
+from ferrylab.studies.seakeeping.curves import Fitted, with_origins
 from ferrylab.studies.seakeeping.output import picture, slug
 from ferrylab.studies.seakeeping.plots import plot_comfort, plot_series
 from ferrylab.studies.seakeeping.series import simulate_regular, simulate_sea
@@ -33,7 +33,7 @@ def sea_section(
     if not ships:
         return [], limits
     comfort = comfort_of_each(ships, seas, hours)
-    write_csv(context.folder / "comfort.csv", comfort.table)
+    write_csv(context.folder / "comfort.csv", with_origins(comfort.table, curves))
     introduction = (
         f"Each hull is scaled to {length_m:g} m by Froude's law. {' '.join(comfort.assumptions)} "
         f"NORDFORSK's limit for passengers is {PASSENGER_LIMIT_M_S2:.2f} m/s² RMS. msi_pct is the share of "

@@ -10,6 +10,7 @@ import pandas as pd
 from pydantic import Field, PositiveFloat, TypeAdapter, ValidationError
 
 from ferrylab.errors import InputError
+from ferrylab.io.kinds.rao_headings import other_headings
 from ferrylab.io.writing import plain, records
 from ferrylab.models.transfer.fit import Fitting, Method, fit_curve, usable_orders
 from ferrylab.models.transfer.genetic import Search
@@ -20,7 +21,14 @@ from ferrylab.studies.file_names import FUNCTIONS_FILE
 from ferrylab.studies.jobs import Job
 from ferrylab.studies.model_files import MODEL_FILE, model_folder
 from ferrylab.studies.result import Candidate, Grid, ModelRun, Section, StudyResult
-from ferrylab.studies.seakeeping.curves import METHOD_NAMES, Fitted, Measured, grouped_warnings, split_curves
+from ferrylab.studies.seakeeping.curves import (
+    METHOD_NAMES,
+    Fitted,
+    Measured,
+    grouped_warnings,
+    origin_warnings,
+    split_curves,
+)
 from ferrylab.studies.seakeeping.output import FitWriter, mean_errors
 from ferrylab.studies.seakeeping.printed import printed_references
 from ferrylab.studies.seakeeping.seas import sea_section
@@ -62,7 +70,8 @@ class Settings(StudySettings):
 
 
 def run(context: Context, settings: Settings) -> StudyResult:
-    curves, failures = _fittable(split_curves(context.tables["rao"].frame))
+    table = context.tables["rao"]
+    curves, failures = _fittable(split_curves(table.frame, table.origins))
     if not curves:
         return _nothing_to_fit(failures)
     fittings = _fittings(settings, context.quick)
@@ -85,6 +94,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
         headline=f"Best method: {best}. {errors[best]}",
         limits=[
             *_limits(fits[best]),
+            *other_headings(table.frame),
             *sea_limits,
             *(f"{name} is not fitted: {why}" for name, why in failures.items()),
         ],
@@ -186,6 +196,9 @@ def _fit(measured: Measured, fitting: Fitting, seed: int, nested: bool) -> Fitte
 
 def _stated_error(curves: Sequence[Fitted], protocol: str) -> str:
     errors, count = mean_errors(curves), f"{len(curves)} curve{'s' * (len(curves) > 1)}"
+    origins = [fitted.measured.origin for fitted in curves]
+    if unmeasured := [f"{origins.count(name)} {name}" for name in sorted({*origins} - {"measured"})]:
+        count += f" ({', '.join(unmeasured)})"
     leave_one_out = f"{errors['loo_error']:.3g}"
     if protocol == "paper":
         return f"Mean leave-one-out relative error {leave_one_out} over {count}, with orders chosen by J."
@@ -204,6 +217,7 @@ def _limits(curves: Sequence[Fitted]) -> list[str]:
     hulls = ", ".join(dict.fromkeys(fitted.response.condition.hull for fitted in curves))
     return [
         f"The functions hold for these hulls at their tested speeds, in head seas: {hulls}.",
+        *origin_warnings(fitted.measured for fitted in curves),
         *grouped_warnings({fitted.response.name: fitted.warnings for fitted in curves}),
     ]
 
