@@ -22,8 +22,23 @@ def suite_for(kind: Kind) -> dict[str, Any]:
     return {
         "name": kind.name,
         "meta": {"format_version": FORMAT_VERSION},
-        "expectations": [enough_rows, *map(_column_exists, kind.required), *map(_row_check, rules(kind))],
+        "expectations": [
+            enough_rows,
+            *map(_column_exists, kind.required),
+            *map(_row_check, rules(kind)),
+            *proportion_checks(kind),
+        ],
     }
+
+
+def proportion_checks(kind: Kind) -> list[dict[str, Any]]:
+    """Great Expectations has no ratios, so validation adds each as a column for these to read."""
+    return [
+        _expectation("column_values_to_be_between", column=item.name, min_value=item.low, max_value=item.high)
+        | {"meta": {"ratio": item.formula}}
+        for column in kind.columns
+        for item in column.proportions
+    ]
 
 
 def _column_exists(names: tuple[str, ...]) -> dict[str, Any]:

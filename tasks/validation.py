@@ -12,17 +12,21 @@ import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.expectations import PACKAGED_SUITES
+from ferrylab.expectations.generate import proportion_checks
 from ferrylab.io.catalogue import KINDS, get_kind
+from ferrylab.io.catalogue.column import Column, Proportion
 from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Problem, Table
 from ferrylab.io.tables.checks import (
     choice_reason,
     describe,
     order_reason,
     problems_at,
+    problems_with,
     range_reason,
     set_aside,
 )
 from ferrylab.io.tables.conversion import missing_columns
+from ferrylab.io.tables.proportions import Figures, misfit_reason
 from ferrylab.tasks.data_docs import note_validation
 from ferrylab.workspace.environment import silence_telemetry
 
@@ -62,11 +66,12 @@ def validate(table: Table, suites_folder: Path | None = None, name: str | None =
     suite = _find_suite(name or table.kind, suites_folder)
     if suite is None:
         return _require_rows(set_aside(table, []), 1)
-    by_row, whole = suite.applicable_to(table)
-    problems, warnings = _check_rows(table, suite, by_row)
+    with_ratios = _with_ratios(table)
+    by_row, whole = suite.with_default_ratios(table.kind).applicable_to(with_ratios)
+    problems, warnings = _check_rows(with_ratios, suite, by_row)
     good = _require_rows(set_aside(table, problems), 1)
-    good.notes += warnings
-    good.notes += _check_whole(good, suite, whole)
+    reads_ratios = any(name not in good.frame for item in whole for name in _columns(item))
+    good.warnings += warnings + _check_whole(_with_ratios(good) if reads_ratios else good, suite, whole)
     return good
 
 
@@ -86,6 +91,14 @@ def validate_for_study(table: Table, suites_folder: Path, name: str) -> tuple[Ta
 class _Suite:
     label: str
     expectations: list[Any]
+
+    def with_default_ratios(self, kind: str) -> "_Suite":
+        """Also the check of each ratio that this suite does not name, as it may be older than they are."""
+        named = {name for item in self.expectations for name in _columns(item)}
+        checks = proportion_checks(get_kind(kind)) if kind in KINDS else []
+        between = _gx().expectations.ExpectColumnValuesToBeBetween
+        added = [between(**check["kwargs"]) for check in checks if check["kwargs"]["column"] not in named]
+        return replace(self, expectations=[*self.expectations, *added])
 
     def applicable_to(self, table: Table) -> tuple[list[Any], list[Any]]:
         """The expectations about single rows, and those about the whole table."""
@@ -130,6 +143,7 @@ class _Suite:
         if missing := [names for names in required if not any(name in table.frame for name in names)]:
             raise missing_columns(table, missing)
         known = {column.name for column in get_kind(table.kind).columns} if table.kind in KINDS else set()
+        known |= set(_proportions(table.kind))
         for item in self.expectations:
             if item not in exists and (unknown := set(_columns(item)) - known - set(table.frame)):
                 raise self.broken(f"it checks the column {min(unknown)!r}, which {_files(table)} lacks")
@@ -161,6 +175,33 @@ def _find_suite(name: str, folder: Path | None) -> _Suite | None:
     return _Suite(unread.label, list(suite.expectations))
 
 
+def _proportions(kind: str) -> dict[str, tuple[Column, Proportion]]:
+    columns = get_kind(kind).columns if kind in KINDS else ()
+    return {item.name: (column, item) for column in columns for item in column.proportions}
+
+
+def _with_ratios(table: Table) -> Table:
+    """With a column for each proportion, which a suite can then check like any other."""
+    if table.kind not in KINDS:
+        return table
+    ratios = {item.name: ratio for _, item, ratio in Figures(table.frame, get_kind(table.kind)).ratios()}
+    return replace(table, frame=table.frame.assign(**ratios))
+
+
+def _problems(item: Any, rows: list[int], frame: pd.DataFrame, kind: str) -> list[Problem]:
+    """A ratio that fails is laid on the figure that it tests."""
+    name = _columns(item)[0]
+    if name not in _proportions(kind):
+        return problems_at(frame, rows, name, _reason(item, kind))
+    column, proportion = _proportions(kind)[name]
+    if item.expectation_type != "expect_column_values_to_be_between" or "problem" in (item.meta or {}):
+        return problems_at(frame, rows, column.name, _reason(item, kind))
+    reasons = [
+        misfit_reason(proportion, value, item.min_value, item.max_value) for value in frame[name][rows]
+    ]
+    return problems_with(frame, rows, column.name, reasons)
+
+
 def _check_rows(table: Table, suite: _Suite, expectations: list[Any]) -> tuple[list[Problem], list[str]]:
     """Problems, and a note for each failed expectation that only warns."""
     frame = table.frame.reset_index(drop=True)
@@ -168,9 +209,7 @@ def _check_rows(table: Table, suite: _Suite, expectations: list[Any]) -> tuple[l
     for item, result in suite.run(frame, expectations):
         if not result.get("unexpected_index_list"):
             raise suite.broken(f"{_title(item)} fails without naming a row")
-        found = problems_at(
-            frame, result["unexpected_index_list"], _columns(item)[0], _reason(item, table.kind)
-        )
+        found = _problems(item, result["unexpected_index_list"], frame, table.kind)
         if _is_warning(item):
             notes.append(f"{len(found)} row(s) are kept with a warning, such as {describe(found[0])}.")
         else:

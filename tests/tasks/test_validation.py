@@ -112,7 +112,7 @@ def test_a_warning_keeps_its_rows(fleet, tmp_path):
     good = validate(
         fleet, suite_with(tmp_path, "column_values_to_be_between", extra, column="speed_kn", max_value=25)
     )
-    assert "Fast" in good.frame["name"].tolist() and "is a fast craft" in good.notes[-1]
+    assert "Fast" in good.frame["name"].tolist() and "is a fast craft" in good.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -162,3 +162,18 @@ def test_the_command_uses_the_workspaces_suite(cli, fleet_file, tmp_path, monkey
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("FERRYLAB_WORKSPACE", raising=False)
     assert [row["row"] for row in cli("validate", "fleet.csv", "--format", "json").rows] == [3, 5]
+
+
+def test_figures_that_do_not_fit_are_set_aside_whatever_the_suites_age(fleet, tmp_path):
+    fleet.frame.loc[0, "dwt_t"] = 41
+    ships = with_good_ships(fleet)
+    quick = split_good_rows(ships).problems
+    assert (quick[-5].row, quick[-5].column) == (2, "dwt_t")
+    old = suite_for(get_kind("fleet"))
+    old["expectations"] = [item for item in old["expectations"] if "ratio" not in item.get("meta", {})]
+    (tmp_path / "fleet.json").write_text(json.dumps(old), encoding="utf-8")
+    for folder in (None, tmp_path):
+        good = validate(ships, folder)
+        assert good.problems == quick and list(good.frame) == list(ships.frame)
+    wider = suite_with(tmp_path, "column_values_to_be_between", column="dwt_over_box", min_value=0.001)
+    assert "Good" in validate(ships, wider).frame["name"].tolist()

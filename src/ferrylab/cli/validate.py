@@ -1,57 +1,96 @@
-"""``ferrylab validate FILE``: the rows that a run would set aside, and why."""
+"""``ferrylab validate FILE``: the rows that a run would set aside, and whether a study could use the rest."""
 
 import argparse
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from ferrylab.cli.output import add_format_argument, emit, note
-from ferrylab.cli.reading import add_read_arguments, read_options
+from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.errors import InputError, warn
 from ferrylab.io.catalogue import KINDS
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import RECORD_KIND, detect_kind, merge_tables, read_own_table, read_table
 from ferrylab.io.table import OWN_KIND, SOURCE_ROW, Table
-from ferrylab.io.tables.checks import problems_frame
+from ferrylab.io.tables.checks import describe, find_problems, problems_frame, set_aside
 from ferrylab.io.tables.sheet import Sheet, read_sheet
-from ferrylab.tasks.validation import TooFewRows, validate
+from ferrylab.studies.registry import BUILT_IN, study_spec
+from ferrylab.studies.rehearsal import rehearse
+from ferrylab.tasks.validation import TooFewRows, validate, validate_for_study
 from ferrylab.workspace.layout import Workspace
-from ferrylab.workspace.params import options_for_file
+from ferrylab.workspace.params import Params, checked, load_params, matches
 
 _CHOICES = (*KINDS, RECORD_KIND, OWN_KIND)
 
 
+@dataclass(frozen=True)
+class _Place:
+    """The workspace around a file. ``name`` is its path in data/, and None if a run would not read it."""
+
+    suites: Path | None
+    params: Params
+    name: str | None = None
+
+    @classmethod
+    def of(cls, path: Path) -> "_Place":
+        workspace = Workspace.find_or_none()
+        if workspace is None or not path.resolve().is_relative_to(data := workspace.data.resolve()):
+            return cls(workspace.expectations if workspace else None, Params())
+        return cls(
+            workspace.expectations, load_params(workspace), path.resolve().relative_to(data).as_posix()
+        )
+
+    def own_studies(self) -> list[str]:
+        patterns = self.params.own_tables().items()
+        return [study for study, pattern in patterns if self.name and matches(self.name, pattern)]
+
+    def settings(self, study: str) -> Any:
+        block = self.params.studies.get(study, {})
+        return checked(study_spec(study).load().Settings, block, "studies", study)
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, help="CSV, TSV, xlsx or Parquet")
+    parser.add_argument("file", type=Path, help="a table, a hull or a record, in any format that is read")
     parser.add_argument("--kind", choices=_CHOICES, help="kind of table; by default its columns tell")
     add_format_argument(parser)
     add_read_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    options = _as_in_a_run(args.file, read_options(args))
+    place = _Place.of(args.file)
+    options = place.params.read_options(place.name or "").updated(read_options(args))
     sheet = read_sheet(args.file, options)
-    kind = args.kind or _detected_kind(sheet, options)
-    table = _read(sheet, kind, options)
-    for message in table.notes:
-        note(f"note: {message}")
-    good = _validated(table)
-    for message in good.notes[len(table.notes) :]:
-        warn(message)
-    if good.problems or args.format != "table":
-        emit(problems_frame(good.problems).drop(columns="file"), args.format)
+    kind = args.kind or options.kind or _detected_kind(sheet, options, place)
+    if kind != OWN_KIND and place.own_studies():
+        _check_table(read_own_table(sheet, options), place, args.format)
+    if kind == RECORD_KIND:
+        good, shortfalls = _check_record(sheet, options, place)
+    else:
+        good, shortfalls = _check_table(merge_tables([read_table(sheet, kind, options)]), place, args.format)
+    _report(good, args.format)
     kept, bad = good.frame[SOURCE_ROW].nunique(), len({problem.row for problem in good.problems})
     if not kept:
         raise InputError(f"{sheet.file}: none of its rows can be used. Correct the problems listed.")
-    note(f"{sheet.file} ({kind}): {kept} good row(s), {bad} set aside.")
+    for message in shortfalls:
+        warn(message)
+    verdict = " As it stands, that is not enough for its study." * bool(shortfalls)
+    note(f"{sheet.file} ({kind}): {kept} good row(s), {bad} set aside.{verdict}")
 
 
-def _as_in_a_run(path: Path, flags: ReadOptions) -> ReadOptions:
-    """For a file in the workspace's data/, what params.yaml says of it. The flags go before that."""
-    workspace = Workspace.find_or_none()
-    return options_for_file(workspace, path).updated(flags) if workspace else flags
+def _report(table: Table, output_format: str) -> None:
+    report_reading(replace(table, problems=[]))
+    if table.problems or output_format != "table":
+        emit(problems_frame(table.problems).drop(columns="file"), output_format)
 
 
-def _detected_kind(sheet: Sheet, options: ReadOptions) -> str:
+def _detected_kind(sheet: Sheet, options: ReadOptions, place: _Place) -> str:
+    """As in a run, the table of a user's own study is also of another kind only if it is so in full."""
     kind = detect_kind(sheet, options)
+    if place.own_studies():
+        with suppress(InputError):
+            return read_table(sheet, kind, options).kind if kind and kind in KINDS else OWN_KIND
+        return OWN_KIND
     if kind is None:
         raise InputError(
             f"{sheet.file}: its columns ({', '.join(sheet.headers[:20])}) do not tell what kind of table "
@@ -60,19 +99,45 @@ def _detected_kind(sheet: Sheet, options: ReadOptions) -> str:
     return kind
 
 
-def _read(sheet: Sheet, kind: str, options: ReadOptions) -> Table:
-    if kind != RECORD_KIND:
-        return merge_tables([read_table(sheet, kind, options)])
-    note("note: this checks a record's cells only; `ferrylab reduce` checks its time and channels.")
-    return read_own_table(sheet, options)
-
-
-def _validated(table: Table) -> Table:
-    """Too few rows only warn here, since a run joins the file to others of its kind."""
-    workspace = Workspace.find_or_none()
+def _check_table(table: Table, place: _Place, output_format: str) -> tuple[Table, list[str]]:
+    """The good rows, and what the study would lack. Too few are no error: a run joins files of one kind."""
+    studies = [name for name, spec in BUILT_IN.items() if table.kind in spec.kinds] or place.own_studies()
     try:
-        return validate(table, workspace.expectations if workspace else None)
+        if table.kind == OWN_KIND and studies and place.suites:
+            good, undecided = validate_for_study(table, place.suites, studies[0])
+        else:
+            good, undecided = validate(table, place.suites), []
     except TooFewRows as error:
-        if not error.table.frame.empty:
-            error.table.notes.append(f"a run needs at least {error.fewest:g} good rows, over all such files.")
-        return error.table
+        return error.table, [f"a run needs at least {error.fewest:g} good rows, over all such files."]
+    shortfalls = []
+    for study in studies:
+        try:
+            found = rehearse(replace(good, problems=good.problems + undecided), place.settings(study))
+        except InputError:
+            _report(good, output_format)
+            raise
+        good = set_aside(good, found.problems)
+        good.notes += found.notes
+        good.warnings += found.warnings
+        shortfalls += found.shortfalls
+    return good, shortfalls
+
+
+def _check_record(sheet: Sheet, options: ReadOptions, place: _Place) -> tuple[Table, list[str]]:
+    """Reduce it as a run does. Outside data/, nothing has told of the model that its results belong to."""
+    from ferrylab.studies.records.rows import rao_table, squat_table
+    from ferrylab.studies.records.tables import reduce_file
+
+    cells = set_aside(read_own_table(sheet, options), [])
+    reduction = reduce_file(sheet, options)
+    cells.notes.append(reduction.summary)
+    cells.warnings += [warning for warning in reduction.warnings if warning not in cells.notes]
+    try:
+        joined = (rao_table if reduction.waves else squat_table)(reduction, options)
+    except InputError as error:
+        if place.name:
+            raise
+        return cells, [str(error)]
+    cells.notes += joined.notes
+    cells.warnings += [*joined.warnings, *map(describe, set_aside(joined, find_problems(joined)).problems)]
+    return cells, ["it gives no row to any study."] * joined.frame.empty

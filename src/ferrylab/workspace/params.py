@@ -1,23 +1,29 @@
 """params.yaml: reading and checking it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from fnmatch import fnmatch
 from functools import reduce
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
-import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
+from ferrylab.io.catalogue import KINDS, get_kind
+from ferrylab.io.formats.yaml_nodes import PlainValues, read_yaml_nodes
 from ferrylab.io.options import ReadOptions
+from ferrylab.io.tables.names import find_column
+from ferrylab.sample import SAMPLE_FILES
 from ferrylab.studies.registry import BUILT_IN
+from ferrylab.workspace.data_pointer import files_in
 from ferrylab.workspace.layout import Workspace
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _RESERVED_NAMES = ("data", "mlruns", "reports")
+_NAMING_SETTINGS = ("file", "target", "group", "features", "extra_inputs", "parent")
 
 
 class Params(BaseModel):
@@ -79,6 +85,7 @@ class Params(BaseModel):
             if name not in BUILT_IN and not isinstance(block.get("file"), str):
                 raise ValueError(
                     f"{name!r} is not one of {', '.join(BUILT_IN)}, so it needs a file and a target"
+                    + _near(name, BUILT_IN)
                 )
         return studies
 
@@ -113,17 +120,51 @@ def matches(file_name: str, pattern: str) -> bool:
 
 
 def load_params(workspace: Workspace) -> Params:
-    try:
-        written = yaml.safe_load(workspace.params.read_bytes()) or {}
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        raise InputError(f"params.yaml{place}: not valid YAML: {getattr(error, 'problem', error)}.") from None
+    documents, guessed = read_yaml_nodes(workspace.params)
+    if len(documents) > 1:
+        line = documents[1].start_mark.line + 1
+        raise InputError(f"params.yaml, line {line}: a second document starts here. Remove the --- above it.")
+    if guessed:
+        warn(f"{guessed[0].partition(' If it')[0]} Save the file as UTF-8, which DVC needs.")
+    written = (PlainValues("params.yaml", _is_text).of(documents[0]) if documents else None) or {}
     if isinstance(written, dict) and written.get("format_version", 1) != 1:
         raise InputError(
             f"params.yaml has format_version {written['format_version']}: upgrade ferrylab to read it."
         )
-    return checked(Params, written)
+    params = checked(Params, written)
+    _warn_of_idle_patterns(params, workspace)
+    return params
+
+
+def _is_text(keys: tuple[str, ...], written: str) -> bool:
+    """Whether a value is a name, however much it looks like a number or a yes."""
+    match keys:
+        case ("files", _, "constants", name):
+            found = (find_column(name, get_kind(kind)) for kind in KINDS)
+            return written.isalpha() or any(match and match.column.text for match in found)
+        case ("files", _, "columns" | "units", _) | ("files", _, "record", "reference"):
+            return True
+        case ("files", _, name):
+            return name in ("sheet", "encoding")
+        case ("studies", _, name):
+            return name in _NAMING_SETTINGS
+        case (name,):
+            return name in Params.model_fields and Params.model_fields[name].annotation is str
+    return False
+
+
+def _warn_of_idle_patterns(params: Params, workspace: Workspace) -> None:
+    """The sample's entries are left alone, as they outlast the sample's files."""
+    patterns = [pattern for pattern in params.files if pattern not in SAMPLE_FILES]
+    names = list(files_in(workspace.data)) if patterns and workspace.data.is_dir() else []
+    for pattern in patterns:
+        if names and not any(matches(name, pattern) for name in names):
+            alike = [name for name in names if matches(name.lower().rpartition("/")[2], pattern.lower())]
+            near = alike or get_close_matches(pattern, names, 1)
+            warn(
+                f"params.yaml: files: {pattern!r} fits no file in data/, so its settings have no effect."
+                + (f" Did you mean {near[0]}?" if near else "")
+            )
 
 
 def options_for_file(workspace: Workspace, path: Path) -> ReadOptions:
@@ -143,9 +184,22 @@ def checked(model: type[Model], written: Mapping[str, Any], *place: str) -> Mode
         for fault in error.errors():
             message = fault["msg"].removeprefix("Value error, ")
             if fault["type"] == "extra_forbidden":
-                choices = f" (there are {', '.join(model.model_fields)})" if len(fault["loc"]) == 1 else ""
-                message = f"no such setting{choices}"
+                message = f"no such setting{_alternatives(model, fault['loc'])}"
             elif not isinstance(fault["input"], dict):
                 message += f", not {fault['input']!r}"
+                message += " (put a name in quotes)" * (fault["type"] == "string_type")
             faults.append(f"{'.'.join([*place, *map(str, fault['loc'])]) or 'top level'}: {message}")
         raise InputError(f"params.yaml: {'; '.join(faults)}.") from None
+
+
+def _alternatives(model: type[BaseModel], keys: tuple[int | str, ...]) -> str:
+    if model is Params and len(keys) == 3:
+        model = ReadOptions
+    elif len(keys) > 1:
+        return ""
+    return f" (there are {', '.join(model.model_fields)}){_near(str(keys[-1]), model.model_fields)}"
+
+
+def _near(name: str, names: Iterable[str]) -> str:
+    near = get_close_matches(name.lower(), list(names), 1)
+    return f"; {near[0]} may be meant" if near else ""

@@ -30,6 +30,6 @@ REFERENCE_SPEED = (Proportion("v_ref_over_speed", "V_ref/V", ((("speed_kn",), 1)
 # With the square of the speed, not its cube, slow ferries and fast craft fall into one narrow band.
 POWER = (
     Proportion(
-        "power_over_size", "P/(L·B·V²)", ((_L, 1), (_B, 1), (_V, 2)), 0.0012, 0.12, usual=(0.003, 0.04)
+        "power_over_size", "P/(L·B·V²)", ((_L, 1), (_B, 1), (_V, 2)), 0.0012, 0.12, usual=(0.0036, 0.032)
     ),
 )
