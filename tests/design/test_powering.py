@@ -1,5 +1,7 @@
 """``ferrylab powering``: the choice of method, hull files, and corrections by tank and trial."""
 
+import io
+
 import holtrop_examples as printed
 import numpy as np
 import pandas as pd
@@ -8,7 +10,10 @@ import yaml
 
 from ferrylab.design.particulars import length_m, n_hulls
 from ferrylab.design.powering.ships import power_fleet
+from ferrylab.io.writing import csv_text
+from ferrylab.naval.hull.parametric import hull_from_particulars
 from ferrylab.naval.resistance.friction import ittc57_friction
+from ferrylab.naval.resistance.michell import wave_resistance_n
 from ferrylab.sample import SAMPLE_DATA
 
 FERRY = {"name": "A", "lpp_m": 170, "beam_m": 26, "draught_m": 6.6, "speed_kn": 22}
@@ -58,6 +63,23 @@ def test_the_defaults_give_what_large_ferries_install():
     assert (power_fleet(large)["required_power_kw"] / large["main_power_kw"]).median() == pytest.approx(
         1, abs=0.1
     )
+
+
+def test_a_long_result_is_written_like_a_short_one():
+    names = ["=1+1", 'a "b", c\nd', None]
+    table = power_fleet(
+        pd.DataFrame([FERRY | {"name": name} for name in names]).assign(beam_m=[26, 30, None]), [9, 22]
+    )
+    short, long = (pd.read_csv(io.StringIO(csv_text(pd.concat([table] * copies)))) for copies in (1, 1000))
+    pd.testing.assert_frame_equal(long.head(6), short)
+
+
+def test_a_stretched_shape_makes_the_waves_of_that_hull():
+    ship = CATAMARAN | {"block_coefficient": 0.24, "midship_coefficient": 0.75, "waterplane_coefficient": 0.8}
+    form = {"midship_coefficient": 0.75, "waterplane_coefficient": 0.8, "lcb_pct": -2.5, "lcf_pct": -5.5}
+    hull = hull_from_particulars(75, 6, 3.75, 0.12 * 75 * 23.5 * 3.75, **form)
+    expected = wave_resistance_n(hull, 32 * 1852 / 3600, 1026.021, 17.5)
+    assert power_fleet(pd.DataFrame([ship]))["wave_resistance_n"].item() == pytest.approx(expected, rel=2e-3)
 
 
 def test_the_method_suits_the_ship(powering):

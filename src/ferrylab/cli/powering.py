@@ -32,7 +32,7 @@ _FILES = {
     "trials": ("FILE", "trial speeds and powers of the ship or a parent, to correct the power"),
 }
 _SIZE = (("lpp_m", "loa_m", "lwl_m"), ("beam_m",), ("draught_m",))
-_MOST_KNOTS, _MOST_ROWS, _NAMED = 75.0, 2_000_000, 3
+_MOST_KNOTS, _MOST_ROWS, _MOST_SHOWN, _NAMED = 75.0, 2_000_000, 10_000, 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,6 +76,9 @@ def _emit(result: pd.DataFrame, output_format: str, brief: list[str]) -> None:
     """The readable table says once what is assumed for every ship, and numbers the rest."""
     shared: list[str] = []
     if output_format == "table":
+        if len(result) > _MOST_SHOWN:
+            warn(f"The table shows {_MOST_SHOWN:,} of {len(result):,} rows: --format csv has them all.")
+            result = result.head(_MOST_SHOWN)
         lists = {text: text.split(SEPARATOR) for text in result["assumptions"].unique() if text}
         first = next(iter(lists.values()), [])
         shared = [item for item in first if all(item in items for items in lists.values())]

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _RUNS_AS_FORMULA = re.compile(r"(?!-[\d.]+$)(\s*[=+@]|\s*-.|[\t\r])")
+_MANY_ROWS = 5000
+_PLAIN_TYPES = {"float64", "int64", "bool", "str"}
 
 
 def plain(value: Any) -> Any:
@@ -46,6 +48,8 @@ def read_json(path: Path) -> Any:
 
 def csv_text(frame: "pd.DataFrame") -> str:
     """CSV at full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    if len(frame) > _MANY_ROWS and frame.shape[1] > 1 and set(map(str, frame.dtypes)) <= _PLAIN_TYPES:
+        return _long_csv_text(frame)
     safe = frame.copy()
     for name in frame.select_dtypes(include=["object", "str"]):
         cells = frame[name]
@@ -55,6 +59,27 @@ def csv_text(frame: "pd.DataFrame") -> str:
             safe[name] = [risky.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
     safe.columns = [_as_text(str(name)) for name in frame.columns]
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _long_csv_text(frame: "pd.DataFrame") -> str:
+    """The same cells, several times faster: Arrow spells the floats, and each other value is spelled once."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    def cells(values: "pd.Series") -> Any:
+        if values.dtype == "float64":
+            digits = pa.array(values, from_pandas=True).cast(pa.string())
+            return pc.replace_substring_regex(digits, r"^(-?\d+)$", r"\1.0").fill_null("")
+        codes, distinct = values.factorize()
+        return pa.array([*map(_cell, distinct.tolist()), ""]).take(codes % (len(distinct) + 1))
+
+    rows = pc.binary_join_element_wise(*(cells(values) for _, values in frame.items()), ",")
+    return "\n".join([",".join(_cell(str(name)) for name in frame.columns), *rows.to_pylist(), ""])
+
+
+def _cell(value: Any) -> str:
+    text = _as_text(value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
 def write_csv(path: Path, frame: "pd.DataFrame") -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,35 @@ _AS_STATED = (
 )
 
 
+class Lines(NamedTuple):
+    """A ``shape`` stretched to a size."""
+
+    shape: Hull
+    length_m: float
+    beam_m: float
+    draught_m: float
+
+    @classmethod
+    def of(cls, hull: Hull) -> "Lines":
+        return cls(hull, hull.length_m, hull.beam_m, hull.draught_m)
+
+    @property
+    def wetted_area_m2(self) -> float:
+        return self.length_m * self.beam_m * _girth(self.shape, round(self.draught_m / self.beam_m, 9))
+
+    def waves_n(self, speed_m_s: np.ndarray, water: Water, spacing_m: float) -> np.ndarray:
+        """Of the whole craft, by Michell's integral. NaN at a speed that the integral does not take."""
+        integral, whole = _integral(self.shape), np.ones((len(self.shape.stations_m), 1))
+        ratios = self.draught_m / self.length_m, spacing_m / self.length_m
+        areas = [
+            integral.matrix(whole, froude, *ratios)[0, 0]
+            if FROUDE_RANGE[0] <= froude <= FROUDE_RANGE[1]
+            else np.nan
+            for froude in speed_m_s / unit_speed_m_s(self.length_m)
+        ]
+        return water.density_kg_m3 * (speed_m_s * self.beam_m / self.shape.beam_m) ** 2 * np.array(areas)
+
+
 @dataclass(frozen=True)
 class Bodies:
     """Arrays have a row for each ship and one column, to broadcast against its speeds.
@@ -48,7 +78,7 @@ class Bodies:
     hulls: np.ndarray
     spacing_m: np.ndarray
     slender: np.ndarray
-    lines: Mapping[int, Hull]
+    lines: Mapping[int, Lines]
     faults: Mapping[int, str]
 
     def resistance(self, speed_m_s: np.ndarray, water: Water = SEA_WATER) -> Resistance:
@@ -56,8 +86,8 @@ class Bodies:
         parts = holtrop.holtrop_resistance(self.form, speed_m_s, water)
         wave = np.array(parts.wave)
         wave[list(self.faults)] = np.nan
-        for row, hull in self.lines.items():
-            wave[row] = _waves_n(hull, speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
+        for row, lines in self.lines.items():
+            wave[row] = lines.waves_n(speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
         return parts._replace(wave=wave, bulb=np.where(self.slender, 0, parts.bulb))
 
     def froude(self, speed_m_s: np.ndarray) -> np.ndarray:
@@ -105,8 +135,8 @@ def bodies_of(ships: pd.DataFrame, slender: np.ndarray, files: Mapping[int, Hull
     for row in np.flatnonzero(slender & np.isfinite(form.block_coefficient[:, 0])).tolist():
         try:
             if row not in faults:
-                lines[row] = files.get(row) or _hull_of(*_main_figures(form, row), float(lcf[row]))
-                wetted[row] = lines[row].wetted_area_m2
+                lines[row] = Lines.of(files[row]) if row in files else _lines_of(form, row, float(lcf[row]))
+                wetted[row] = files[row].wetted_area_m2 if row in files else lines[row].wetted_area_m2
         except InputError as error:
             faults[row] = str(error).removesuffix(".")
     form = replace(
@@ -140,26 +170,25 @@ def _impossible(form: Form, hulls: np.ndarray, spacing_m: np.ndarray) -> dict[in
     return {row: text for text, mask in checks.items() for row in np.flatnonzero(mask).tolist()}
 
 
-def _main_figures(form: Form, row: int) -> list[float]:
-    names = ("length_m", "beam_m", "draught_m", "volume_m3", "midship_coefficient", "waterplane_coefficient")
-    return [float(getattr(form, name)[row, 0]) for name in (*names, "lcb_pct")]
+def _lines_of(form: Form, row: int, lcf_pct: float) -> Lines:
+    """Hulls with the same coefficients share one shape, so a sweep of dimensions builds it once."""
+    size = [float(getattr(form, name)[row, 0]) for name in ("length_m", "beam_m", "draught_m")]
+    names = ("block_coefficient", "midship_coefficient", "waterplane_coefficient", "lcb_pct")
+    return Lines(_shape(*(round(float(getattr(form, name)[row, 0]), 9) for name in names), lcf_pct), *size)
 
 
-@lru_cache(maxsize=512)
-def _hull_of(*figures: float) -> Hull:
-    length, beam, draught, volume, midship, waterplane, lcb, lcf = figures
+@lru_cache(maxsize=256)
+def _shape(block: float, midship: float, waterplane: float, lcb_pct: float, lcf_pct: float) -> Hull:
     coefficients = {"midship_coefficient": midship, "waterplane_coefficient": waterplane}
-    return hull_from_particulars(length, beam, draught, volume, **coefficients, lcb_pct=lcb, lcf_pct=lcf)
+    return hull_from_particulars(100, 10, 4, 4000 * block, **coefficients, lcb_pct=lcb_pct, lcf_pct=lcf_pct)
 
 
-def _waves_n(hull: Hull, speed_m_s: np.ndarray, water: Water, spacing_m: float) -> np.ndarray:
-    froude = speed_m_s / unit_speed_m_s(hull.length_m)
-    valid = (froude >= FROUDE_RANGE[0]) & (froude <= FROUDE_RANGE[1])
-    waves = np.full(speed_m_s.shape, np.nan)
-    waves[valid] = _integral(hull).resistance_n(speed_m_s[valid], water.density_kg_m3, spacing_m)
-    return waves
+@lru_cache(maxsize=1024)
+def _girth(shape: Hull, draught_over_beam: float) -> float:
+    """Wetted area over length and beam. From L/B 8 up, the length changes it by under 1 %."""
+    return shape.scaled(12, 1, draught_over_beam).wetted_area_m2 / 12
 
 
-@lru_cache(maxsize=128)
-def _integral(hull: Hull) -> WaveIntegral:
-    return WaveIntegral.of(hull)
+@lru_cache(maxsize=256)
+def _integral(shape: Hull) -> WaveIntegral:
+    return WaveIntegral.of(shape)

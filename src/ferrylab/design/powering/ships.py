@@ -105,7 +105,7 @@ class Powering:
         main = ("total_resistance_n", "effective_power_kw", "brake_power_kw", "required_power_kw")
         return pd.DataFrame(
             {
-                "name": ships["name"].array.repeat(speeds.shape[1]) if "name" in ships else None,
+                "name": ships.reindex(columns=["name"])["name"].astype("str").array.repeat(speeds.shape[1]),
                 "speed_kn": speeds.ravel(),
                 **{name: columns.pop(name) for name in main},
                 "in_range": (answered & (excess == 0) & np.isfinite(figures["brake_power_kw"])).ravel(),

@@ -10,12 +10,11 @@ import pandas as pd
 import yaml
 
 from ferrylab.errors import InputError
-from ferrylab.io import limits
 from ferrylab.io.catalogue import fleet, squat
 from ferrylab.io.catalogue.column import Column, Kind
 from ferrylab.io.catalogue.design import WAVE_CLIMATE
 from ferrylab.io.formats.cells import Body, Row
-from ferrylab.io.formats.decoding import choose_encoding, text_blocks
+from ferrylab.io.formats.yaml_nodes import read_yaml_nodes, refuse_repeated_keys
 from ferrylab.io.kinds.wave_climate import read_wave_climate, seas_of
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_ROW, Table
@@ -27,7 +26,6 @@ from ferrylab.io.tables.matching import candidates
 from ferrylab.io.tables.sheet import Sheet, read_sheet
 
 _WATERWAY = ("channel_width_m", "bank_slope", "required_clearance_m")
-_MOST_YAML_BYTES = 1_000_000
 
 CONCEPT = replace(
     fleet.KIND,
@@ -101,11 +99,9 @@ def _read_climates(frame: pd.DataFrame, path: Path, folders: Sequence[Path]) -> 
 def _read_yaml(path: Path, options: ReadOptions, kind: Kind) -> Table:
     """Each concept goes through the table reader as a row, so spellings and units work as they do there."""
     options = options.model_copy(update={"decimal": options.decimal or "."})
-    limits.check_bytes(path.name, "its size", path.stat().st_size, _MOST_YAML_BYTES, "Use a fleet table.")
-    encoding, notes = choose_encoding(path, path.name, options.encoding)
-    text = "".join(text_blocks(path, path.name, encoding)).replace("\u00a0", " ")
+    documents, notes = read_yaml_nodes(path, options.encoding)
     tables, line = [], 0
-    for node in _concept_nodes(path.name, text):
+    for node in _concept_nodes(path.name, documents):
         line = max(line + 1, node.start_mark.line + 1)
         tables.append(_concept(path.name, line, node, options, kind))
     return _joined(tables, notes)
@@ -147,15 +143,8 @@ def _listed_seas(file: str, seas: yaml.SequenceNode, options: ReadOptions) -> li
     return seas_of(_joined(rows, []), place)
 
 
-def _concept_nodes(file: str, text: str) -> list[yaml.MappingNode]:
+def _concept_nodes(file: str, documents: list[yaml.Node]) -> list[yaml.MappingNode]:
     """One concept, a list of them, or a list under ``concepts``, in each document of the file."""
-    try:
-        documents = list(yaml.compose_all(text, yaml.SafeLoader))
-    except (yaml.YAMLError, RecursionError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
-        problem = getattr(error, "problem", "it is not plain text, or is nested too deeply")
-        raise InputError(f"{file}{place}: not valid YAML: {problem}.") from None
     nodes: list[Any] = []
     for node in documents:
         if isinstance(node, yaml.MappingNode) and [key.value for key, _ in node.value] == ["concepts"]:
@@ -169,14 +158,11 @@ def _concept_nodes(file: str, text: str) -> list[yaml.MappingNode]:
 
 
 def _entries(file: str, pairs: list[tuple[yaml.Node, yaml.Node]]) -> Iterator[tuple[str, str]]:
-    seen = set()
+    refuse_repeated_keys([key for key, _ in pairs], file, "Start each concept with a dash.")
     for key, value in pairs:
         place = f"{file}, line {key.start_mark.line + 1}"
-        if not isinstance(key, yaml.ScalarNode) or not isinstance(value, yaml.ScalarNode):
+        if not isinstance(value, yaml.ScalarNode):
             raise InputError(f"{place}: each key of a concept takes one value, as in `lpp_m: 170`.")
-        if key.value in seen:
-            raise InputError(f"{place}: {key.value} is given twice. Start each concept with a dash.")
-        seen.add(key.value)
         yield key.value, "" if value.tag.endswith(":null") else value.value
 
 
