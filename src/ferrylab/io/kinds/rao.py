@@ -62,6 +62,9 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
     """Pitch whose unit is undeclared is refused in the wide form. In the long form it keeps its numbers
     and an empty ``amplitude_unit``, and whatever needs the unit refuses it.
     """
+    used = sheet.details.get("constants", ())  # by the file's format
+    constants = {name: value for name, value in options.constants.items() if name not in used}
+    options = options.model_copy(update={"constants": constants})
     table, header_units = _read_as_written(sheet, options)
     is_long = "amplitude" in table.frame
     if is_long:

@@ -24,6 +24,8 @@ METHOD_NAMES = {"genetic": "genetic search", "vector": "vector fitting"}
 
 _POOR_FIT = 0.3  # leave-one-out error
 _SAME_SPEED = 0.02
+_STILL = 0.02  # of the peak response
+_FEWEST_STILL = 4  # frequencies
 _TEXT = ("hull", "amplitude_unit", "phase_sign", "pitch_positive", "note")
 _NUMBERS = ("lpp_m", "froude_length", "speed_m_s", "speed_kn", "phase_deg", "water_depth_m")
 
@@ -218,6 +220,8 @@ def _curve(motion: str, rows: pd.DataFrame) -> Curve:
 
 def _measured(condition: Condition, motion: str, rows: pd.DataFrame, origin: str) -> Measured:
     rows, warnings = _with_lags_negative(motion, rows)
+    if origin == "computed":
+        rows = _without_still_tail(rows, warnings)
     curve = _curve(motion, rows)
     unit = "m/m" if motion == "heave" else "rad/m" if rows["amplitude_unit"].notna().all() else ""
     warnings += repeat_warnings(rows)
@@ -229,6 +233,17 @@ def _measured(condition: Condition, motion: str, rows: pd.DataFrame, origin: str
             "bow up, set the constant pitch_positive to bow-up, or the bow and the stern will change places."
         )
     return Measured(condition, curve, unit, rows, tuple(warnings), origin)
+
+
+def _without_still_tail(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """Programs go on to waves so short that the hull lies still. Fitting their ripples spoils the rest."""
+    frequency = rows["encounter_frequency_rad_s"]
+    highest = frequency[rows["amplitude"] >= _STILL * rows["amplitude"].max()].max()
+    tail = frequency > highest
+    if min(frequency[tail].nunique(), frequency[~tail].nunique() / 2) < _FEWEST_STILL:
+        return rows
+    warnings.append(f"the shortest waves, with under {_STILL:.0%} of the peak response, are not fitted.")
+    return rows[~tail]
 
 
 def _with_lags_negative(motion: str, rows: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
