@@ -91,5 +91,6 @@ def test_duisburg_heave_and_trim_are_turned_over_by_the_sinkage_gauges(realfiles
 
     found, stated = table(), table(signs={"heave": -1, "trim": -1})
     assert list(found.frame.phase_deg) == pytest.approx(list(stated.frame.phase_deg))
-    assert len(found.notes) == 2 and "heave is positive down" in found.notes[0] and not stated.notes
+    turned = [[note for note in table.notes if "is positive" in note] for table in (found, stated)]
+    assert len(turned[0]) == 2 and "heave is positive down" in turned[0][0] and not turned[1]
     assert found.frame.amplitude[0] == pytest.approx(5.63 / 28.2, rel=0.06)

@@ -4,6 +4,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
+MOTION_RECORD_KIND = "motion_record"  # samples of wave, heave and pitch, which raw records hand on
+
 
 class StudySpec(NamedTuple):
     """A study's module and the kinds of table that it reads. It runs when it has the first.
@@ -22,7 +24,7 @@ class StudySpec(NamedTuple):
 BUILT_IN = {
     "power": StudySpec("ferrylab.studies.power.study", ("fleet",)),
     "squat": StudySpec("ferrylab.studies.squat.study", ("squat",)),
-    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao",)),
+    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao", MOTION_RECORD_KIND)),
     "hull": StudySpec("ferrylab.studies.hull.study", ("offsets", "resistance"), need_data=False),
 }
 OWN_TABLE = StudySpec("ferrylab.studies.own_table", ("table",))

@@ -14,10 +14,10 @@ from ferrylab.io.tables.matching import renamed
 from ferrylab.io.tables.names import setting_for
 from ferrylab.io.tables.sheet import Sheet, read_sheet
 from ferrylab.io.values import units
-from ferrylab.naval.record.signals import Channel, Fault, Record, runs_of
+from ferrylab.naval.record.screening import LONGEST_DROPOUT, screened
+from ferrylab.naval.record.signals import Channel, Record
 
 _FEWEST_SAMPLES = 32
-_LONGEST_DROPOUT = 2  # samples in a row that may be missing without it being a gap
 _MOST_FAULTS = 5  # listed for a channel
 
 
@@ -47,7 +47,7 @@ def read_record(
     notes += _check_time(file, time_s, sheet.rows, settings.window_s)
     raw = [sheet.frame[column.header].to_numpy(dtype=float) for column in columns]
     sheet.release()  # with the pop below, a long record is never held twice
-    channels = [_channel(column, raw.pop(0), time_s, notes) for column in columns]
+    channels = [_channel(column, raw.pop(0), time_s, sheet.rows, notes) for column in columns]
     return Record(file, time_s, tuple(channels)), [n if n.startswith(file) else f"{file}: {n}" for n in notes]
 
 
@@ -103,7 +103,11 @@ def _interpret(
     channels = [column for column in columns if column.meaning not in ("time", "ignore")]
     if not channels:
         raise InputError(f"{sheet.file}: it has no channel of numbers beside {clock.name}.")
-    notes = [*sheet.notes, *(f"column {names[header]} holds text, and is left out." for header in words)]
+    notes = [
+        *sheet.notes,
+        *sheet.warnings,
+        *(f"column {names[header]} holds text, and is left out." for header in words),
+    ]
     return clock, _with_one_speed(channels, meanings), notes + _unit_notes(sheet, [clock, *channels])
 
 
@@ -170,7 +174,7 @@ def _check_time(
             "Keep one run a file, with its rows in order and enough decimals in the time."
         )
     usual = float(np.median(steps[:: max(1, len(steps) // 100_000)]))
-    gaps = np.flatnonzero(steps > (_LONGEST_DROPOUT + 1.5) * usual)
+    gaps = np.flatnonzero(steps > (LONGEST_DROPOUT + 1.5) * usual)
     for at in gaps.tolist():
         if window_s is None or (time_s[at] < window_s[1] and time_s[at + 1] > window_s[0]):
             raise InputError(
@@ -189,30 +193,12 @@ def _scaled(values: np.ndarray, factor: float) -> np.ndarray:
     return values if factor == 1 else values * factor
 
 
-def _channel(column: _Column, raw: np.ndarray, time_s: np.ndarray, notes: list[str]) -> Channel:
-    """Missing samples are bridged by straight lines. More than a dropout is a fault as well."""
+def _channel(
+    column: _Column, raw: np.ndarray, time_s: np.ndarray, rows: np.ndarray, notes: list[str]
+) -> Channel:
     assert column.meaning not in ("time", "ignore")
-    values, missing, faults = _scaled(raw, column.factor), np.isnan(raw), []
-    if missing.all():
-        values, faults = np.zeros_like(raw), [Fault(-np.inf, np.inf, "is dead: it has no values")]
-    elif missing.any():
-        bounds = runs_of(missing)
-        edges = np.setdiff1d(np.clip(bounds - [1, 0], 0, len(raw) - 1), np.flatnonzero(missing)).astype(int)
-        values = values.copy()
-        values[missing] = np.interp(time_s[missing], time_s[edges], values[edges])
-        gaps = time_s[bounds[bounds[:, 1] - bounds[:, 0] > _LONGEST_DROPOUT] - [0, 1]]
-        if len(gaps) > _MOST_FAULTS:
-            faults = [
-                Fault(
-                    gaps[0, 0],
-                    gaps[-1, 1],
-                    f"has {len(gaps)} gaps from {gaps[0, 0]:.6g} to {gaps[-1, 1]:.6g} s",
-                )
-            ]
-        else:
-            faults = [Fault(start, end, f"has a gap from {start:.6g} to {end:.6g} s") for start, end in gaps]
-        if len(gaps) < len(bounds):
-            notes.append(
-                f"channel {column.name} has {len(bounds) - len(gaps)} gap(s) of a sample or two, bridged."
-            )
-    return Channel(column.name, column.unit, column.meaning, values, tuple(faults))
+    channel, found = screened(
+        Channel(column.name, column.unit, column.meaning, raw), column.factor, time_s, rows
+    )
+    notes += found
+    return channel

@@ -15,8 +15,12 @@ from ferrylab.naval.record.signals import (
 )
 
 _SHORTEST_STUCK_S = 2.0
+_MOST_SAMPLES, _FEWEST_LEVELS = 100_000, 40
 _DRIFT_LIMIT = 0.1
 _DRIFT_PARTS = 12
+# The most time spent in the top and in the bottom twentieth of the range. A sinusoid spends 14 % in each,
+# and a steep wave has flat troughs.
+_FLAT_CREST, _FLAT_TROUGH = 0.25, 0.36
 
 
 def with_faults_marked(record: Record) -> Record:
@@ -37,7 +41,7 @@ def _faults(record: Record, channel: Channel) -> list[Fault]:
     if frozen.start == 0 or not _lively_elsewhere(spread, record.blocks.mean(channel.values), frozen):
         return []
     start, end = record.limits_s(record.blocks.samples(frozen))
-    if end - start < _SHORTEST_STUCK_S:
+    if end - start < _SHORTEST_STUCK_S or record.fault_in(channel, record.blocks.samples(frozen)):
         return []
     return [Fault(start, end, f"is dead from {start:.4g} to {end:.4g} s: it is stuck at one value")]
 
@@ -66,11 +70,28 @@ def run_warnings(record: Record, rest: slice | None, window: slice, in_waves: bo
         if running < STANDSTILL_M_S and not in_waves:
             found.append(f"channel {speed.name} reads no speed in calm water. Check that it is not dead.")
     if in_waves:
-        return found
+        return found + flat_crest_warnings(record, window)
     for gauge in record.meaning("wave") if rest else []:
         if gauge.values[window].std() > 10 * gauge.values[rest].std() > 0:
             found.append(f"channel {gauge.name} shows waves that are not regular: it has no amplitude.")
     return found + _drift_warnings(record, rest, window)
+
+
+def flat_crest_warnings(record: Record, window: slice) -> list[str]:
+    """A gauge that saturates before noise is added leaves no one value to find."""
+    found = []
+    for channel in record.meaning("wave", "pitch", *VERTICAL):
+        values = channel.values[window][:_MOST_SAMPLES]
+        if channel.faults or len(np.unique(values)) < _FEWEST_LEVELS:
+            continue
+        low, high = np.quantile(values, [0.02, 0.98])
+        crests, troughs = (np.mean(np.abs(values - end) < (high - low) / 20) for end in (high, low))
+        if crests > _FLAT_CREST or troughs > (_FLAT_TROUGH if channel.meaning == "wave" else _FLAT_CREST):
+            found.append(
+                f"channel {channel.name} has flat {'crests' if crests > _FLAT_CREST else 'troughs'}, as if "
+                "clipped, so its amplitude may be too small. Look at the plot."
+            )
+    return found
 
 
 def _drift_warnings(record: Record, rest: slice | None, window: slice) -> list[str]:

@@ -133,10 +133,8 @@ def _row(
     start, end = record.limits_s(window)
     row: dict[str, Any] = {"channel": channel.name, "unit": channel.unit, "meaning": channel.meaning}
     row |= {"window_start_s": start, "window_end_s": end, "reference": waves.reference.name if waves else ""}
-    used = [(start, end), record.limits_s(rest or window)]
-    for fault in channel.faults:
-        if any(fault.start_s <= until and fault.end_s >= since for since, until in used):
-            return {**row, "problem": fault.problem}
+    if fault := record.fault_in(channel, window) or record.fault_in(channel, rest or window):
+        return {**row, "problem": fault.problem}
     zero, zero_uncertainty = 0.0, 0.0
     if rest and channel.meaning != "absolute":
         zero, zero_uncertainty = _mean_of(channel.values, rest)

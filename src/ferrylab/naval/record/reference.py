@@ -29,7 +29,9 @@ def find_waves(record: Record, search: slice, rest: slice | None, reference: Cha
         moving = {
             c: hz for c, hz in moving.items() if c.values[search].std() > 0.15 * _offset(c, search, rest)
         }
-        if not moving or (not reference and any(not gauge.faults for gauge in record.meaning("wave"))):
+        if not moving or (
+            not reference and any(not record.fault_in(gauge, search) for gauge in record.meaning("wave"))
+        ):
             return None
     leader = next(iter(gauges if reference and gauges else moving or gauges))
     frequency = {**moving, **gauges}[leader]
@@ -47,7 +49,7 @@ def _oscillating(
     found = {
         channel: regular_frequency(record, channel, search)
         for channel in channels
-        if not channel.faults
+        if not record.fault_in(channel, search)
         and (rest is None or channel.values[search].std() > 2 * channel.values[rest].std())
     }
     return {channel: hz for channel, hz in found.items() if hz is not None}

@@ -69,6 +69,11 @@ class Record:
     def limits_s(self, samples: slice) -> tuple[float, float]:
         return float(self.time_s[samples.start]), float(self.time_s[samples.stop - 1])
 
+    def fault_in(self, channel: Channel, samples: slice) -> Fault | None:
+        """The first of a channel's faults that touches these samples."""
+        start, end = self.limits_s(samples)
+        return next((f for f in channel.faults if f.start_s <= end and f.end_s >= start), None)
+
     def duration_s(self, samples: slice) -> float:
         start, end = self.limits_s(samples)
         return end - start

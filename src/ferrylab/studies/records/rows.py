@@ -9,15 +9,18 @@ import pandas as pd
 from ferrylab.design.squat import completed
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue import get_kind
+from ferrylab.io.kinds.rao_headings import convert_headings
 from ferrylab.io.kinds.record_settings import RecordSettings
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.tables.conversion import fill_constants
 from ferrylab.io.tables.names import setting_for
-from ferrylab.naval.constants import GRAVITY_M_S2
 from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.record.dispersion import wave_number_met
 from ferrylab.naval.record.reduction import Reduction
 from ferrylab.naval.record.signals import SINKAGES, STANDSTILL_M_S, Channel
+
+_Rows = list[dict[str, Any]] | pd.DataFrame
 
 _SPEED = ("speed_m_s", "speed_kn")
 _LENGTH = ("lpp_m", "loa_m")
@@ -89,8 +92,14 @@ def rao_table(reduction: Reduction, options: ReadOptions) -> Table:
     assert reduction.waves is not None
     file, settings = reduction.record.name, RecordSettings.of(options.record, reduction.record.name)
     if reduction.waves.reference.meaning != "wave":
+        for gauge in reduction.record.meaning("wave"):
+            if gauge.faults:
+                raise InputError(
+                    f"{file}: channel {gauge.name} {gauge.faults[0].problem}. Repeat the run, or set a "
+                    "window clear of that with window_s under record in params.yaml."
+                )
         raise _no_channel(reduction, "wave gauge at the model's period", "wave")
-    wave = _checked(reduction, reduction.waves.reference)
+    wave = checked_result(reduction, reduction.waves.reference)
     motions = [
         motion for meaning in ("heave", "pitch") if (motion := _result(reduction, meaning)) is not None
     ]
@@ -107,16 +116,23 @@ def rao_table(reduction: Reduction, options: ReadOptions) -> Table:
         }
         for motion in motions
     ]
-    table = _new_table("rao", reduction, options, rows, (("lpp_m",), (*_SPEED, "froude_length")))
+    table = response_table(reduction, options, rows)
     if settings.gauge_ahead_m is None:
         table.notes.append(
             f"{file}: phases are left out, since it is not known how far {wave.name} stands ahead of the "
             "centre of gravity. Give gauge_ahead_m under record in params.yaml: 0 if it is abreast."
         )
     else:
-        phases = [m.phase_deg + 180 * _is_upside_down(reduction, m, settings, table.notes) for m in motions]
+        phases = [m.phase_deg + 180 * is_upside_down(reduction, m, settings, table.notes) for m in motions]
         lead = _gauge_lead_deg(table.frame.iloc[0], settings.gauge_ahead_m)
         table.frame["phase_deg"] = (np.array(phases) + lead + 180) % 360 - 180
+    return table
+
+
+def response_table(reduction: Reduction, options: ReadOptions, rows: _Rows) -> Table:
+    """``rows`` with what a run in waves needs: the model's length, its speed and any heading."""
+    table = _new_table("rao", reduction, options, rows, (("lpp_m",), (*_SPEED, "froude_length")))
+    convert_headings(table, pd.Series(np.nan, table.frame.index))
     return table
 
 
@@ -124,14 +140,11 @@ def _gauge_lead_deg(run: pd.Series, ahead_m: float) -> float:
     """By how much head waves reach the gauge before the centre of gravity: k·x, at the run's depth."""
     by_froude = run.get("froude_length", np.nan) * unit_speed_m_s(run.lpp_m)
     speed = np.nan_to_num(completed(run.to_frame().T).speed_m_s.iloc[0], nan=by_froude)
-    numbers = np.geomspace(1e-4, 1e3, 20_000)
-    frequencies = np.sqrt(GRAVITY_M_S2 * numbers * np.tanh(numbers * run.get("water_depth_m", np.inf)))
-    return float(
-        np.degrees(np.interp(run.encounter_frequency_rad_s, frequencies + numbers * speed, numbers) * ahead_m)
-    )
+    number = wave_number_met(run.encounter_frequency_rad_s, speed, run.get("water_depth_m", np.nan))
+    return float(np.degrees(number * ahead_m))
 
 
-def _is_upside_down(
+def is_upside_down(
     reduction: Reduction, motion: pd.Series, settings: RecordSettings, notes: list[str]
 ) -> bool:
     """Whether the sinkage gauges show heave to be positive down, or pitch bow up. A user's sign stands."""
@@ -156,7 +169,7 @@ def _new_table(
     kind: str,
     reduction: Reduction,
     options: ReadOptions,
-    rows: list[dict[str, Any]],
+    rows: _Rows,
     needed: Sequence[Sequence[str]],
 ) -> Table:
     """``rows`` with the measured speed, the model's particulars and the link to the record."""
@@ -179,10 +192,10 @@ def _new_table(
 
 def _result(reduction: Reduction, *meanings: str) -> pd.Series | None:
     """The results of the first channel with one of the meanings, if there is one."""
-    return next((_checked(reduction, channel) for channel in reduction.record.meaning(*meanings)), None)
+    return next((checked_result(reduction, channel) for channel in reduction.record.meaning(*meanings)), None)
 
 
-def _checked(reduction: Reduction, channel: Channel) -> pd.Series:
+def checked_result(reduction: Reduction, channel: Channel) -> pd.Series:
     file, result = reduction.record.name, reduction.table.set_index("channel").loc[channel.name]
     if result.problem:
         raise InputError(

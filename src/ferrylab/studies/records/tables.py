@@ -1,16 +1,21 @@
 """Raw tank records, reduced and turned into rows of the squat and seakeeping tables."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
+from ferrylab.errors import InputError
 from ferrylab.io.kinds.record import find_channel, read_record
 from ferrylab.io.kinds.record_settings import RecordSettings
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Table
-from ferrylab.io.tables.sheet import Sheet
+from ferrylab.io.tables.sheet import Sheet, read_sheet
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.record.reduction import Reduction, reduce_record
+from ferrylab.studies.records.motions import is_in_waves, motion_table
 from ferrylab.studies.records.rows import rao_table, squat_table
+
+_SYNTHETIC = re.compile(r"\W*synthetic\b", re.IGNORECASE)  # as the first word of a line above the header
 
 
 def reduce_file(
@@ -37,13 +42,28 @@ def save_plot(reduction: Reduction, path: Path) -> None:
 def reduce_to_tables(
     path: str | Path | Sheet, name: str, options: ReadOptions, folder: Path
 ) -> dict[str, Table]:
-    """The rows that a record adds, by kind: ``squat`` for calm water, ``rao`` for regular waves.
+    """The rows that a record adds, by kind: ``squat`` for calm water, ``rao`` for regular waves, and
+    ``motion_record`` for any waves.
 
     Its plot and its table of channels go to ``<name>.png`` and ``<name>.csv`` under ``folder``.
     """
-    reduction = reduce_file(path, options, name)
+    sheet = path if isinstance(path, Sheet) else read_sheet(path, options, name)
+    if any(_SYNTHETIC.match(line) for line in sheet.title):
+        options = options.model_copy(update={"origin": options.origin_or("synthetic")})
+    reduction = reduce_file(sheet, options, name)
     save_plot(reduction, folder / f"{name}.png")
     write_csv(folder / f"{name}.csv", reduction.table)
-    table = (rao_table if reduction.waves else squat_table)(reduction, options)
-    table.notes[:0] = [reduction.summary, *reduction.warnings]
-    return {table.kind: table}
+    tables = _tables(reduction, options)
+    tables[0].notes[:0] = [reduction.summary, *reduction.warnings]
+    return {table.kind: table for table in tables}
+
+
+def _tables(reduction: Reduction, options: ReadOptions) -> list[Table]:
+    if reduction.waves:
+        return [rao_table(reduction, options), motion_table(reduction, options)]
+    try:
+        return [squat_table(reduction, options)]
+    except InputError:
+        if not is_in_waves(reduction):
+            raise
+    return [motion_table(reduction, options)]

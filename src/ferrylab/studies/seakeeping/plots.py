@@ -98,7 +98,8 @@ def plot_series(series: pd.DataFrame, seconds: float | None = None) -> Figure:
         for name in names:
             values = np.degrees(shown[name]) if name.endswith("_rad") else shown[name]
             colour = GREY if "measured" in name or name == "wave_m" else BLUE
-            axis.plot(shown["time_s"], values, color=colour, linewidth=1, label=name.split("_")[1])
+            source = name.split("_")[1].replace("measured", "recorded")  # a record may be synthetic
+            axis.plot(shown["time_s"], values, color=colour, linewidth=1, label=source)
         axis.set_ylabel(label)
     axes[-1, 0].set_xlabel("time, s")
     if len(axes[-1, 0].lines) > 1:

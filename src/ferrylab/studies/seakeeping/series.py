@@ -11,6 +11,7 @@ from ferrylab.errors import InputError
 from ferrylab.models.transfer.response import Response
 from ferrylab.naval.motions import seaway
 from ferrylab.naval.motions.waves import SeaState, encounter_frequency
+from ferrylab.naval.record.faults import flat_crest_warnings, with_faults_marked
 from ferrylab.naval.record.signals import Channel, Record
 
 _UNITS = {"wave": "m", "heave": "m", "pitch": "rad"}
@@ -73,27 +74,36 @@ def compare_with_record(
     record: Record,
     window_s: tuple[float, float] | None = None,
     gauge: str | None = None,
-    gauge_ahead_m: float = 0.0,
+    gauge_ahead_m: float | None = 0.0,
 ) -> RecordComparison:
     """Drive the functions with a record's wave, and set their motions beside its heave and pitch.
 
     The gauge moves with the ship, ``gauge_ahead_m`` in front of its centre of gravity. Means are removed.
+    If that distance is None, so are the phases, and only the RMS values compare.
     """
+    record = with_faults_marked(record)
     wave, warnings = _gauge(record, gauge)
     time_s = np.linspace(record.time_s[0], record.time_s[-1], len(record.time_s))
     inside, step_s = _window(ship, record, time_s, window_s), time_s[1] - time_s[0]
+    motions = _motion_channels(ship, record)
+    for channel in (wave, *(channel for _, channel in motions)):
+        warnings += _require_sound(record, channel, record.between(*time_s[inside][[0, -1]]))
+    warnings += flat_crest_warnings(record, record.between(*time_s[inside][[0, -1]]))
     elevation = _evenly(record, wave, time_s, inside)
     if gauge_ahead_m:
         travel = partial(seaway.travel, speed_m_s=ship.speed_m_s, ahead_m=gauge_ahead_m)
         elevation = seaway.respond(travel, elevation, step_s)
     series, rows = {"time_s": time_s[inside], "wave_m": elevation[inside]}, []
-    for response, channel in _motion_channels(ship, record):
+    for response, channel in motions:
         measured = _evenly(record, channel, time_s, inside)[inside]
         predicted = seaway.respond(response, elevation, step_s)[inside]
         name = f"{response.motion}_{{}}_{channel.unit}"
         series |= {name.format("measured"): measured, name.format("predicted"): predicted - predicted.mean()}
         rows.append(_agreement(channel, measured, predicted - predicted.mean()))
     table = pd.DataFrame(rows).assign(window_start_s=time_s[inside][0], window_end_s=time_s[inside][-1])
+    if gauge_ahead_m is None:
+        table[["relative_error", "r"]] = np.nan
+        warnings.append("only RMS values compare, since gauge_ahead_m is not given under record.")
     warnings += _record_warnings(ship, record, table, series)
     return RecordComparison(table, pd.DataFrame(series), [f"{record.name}: {text}" for text in warnings])
 
@@ -141,6 +151,16 @@ def _checked(record: Record, channel: Channel, unit: str) -> Channel:
     if np.ptp(channel.values) == 0:
         raise InputError(f"{record.name}, channel {channel.name}: it is dead, since it never changes.")
     return channel
+
+
+def _require_sound(record: Record, channel: Channel, window: slice) -> list[str]:
+    """Refuse a fault within the window, and name those outside."""
+    if fault := record.fault_in(channel, window):
+        raise InputError(
+            f"{record.name}: channel {channel.name} {fault.problem}. Repeat the run, or set a window clear "
+            "of that with --window START END (window_s under record in params.yaml)."
+        )
+    return [f"channel {channel.name} {fault.problem}. The window avoids it." for fault in channel.faults]
 
 
 def _window(
@@ -195,7 +215,10 @@ def _record_warnings(
             "measured frequencies. Is the record at the same scale as the functions?"
         )
     for channel in record.meaning("speed")[:1]:
-        speed, tested = np.interp(time_s, record.time_s, channel.values).mean(), ship.condition.speed_m_s
+        speed = np.average(
+            np.interp(time_s, record.time_s, channel.values), weights=wave**2
+        )  # while in waves
+        tested = ship.condition.speed_m_s
         if tested is not None and abs(speed - tested) > 0.05 * tested + 0.01:
             found.append(f"its speed is {speed:.3g} m/s, but the functions are for {tested:.3g} m/s.")
     if not ship.has_phases:

@@ -32,6 +32,7 @@ from ferrylab.studies.seakeeping.curves import (
 from ferrylab.studies.seakeeping.output import FitWriter, mean_errors
 from ferrylab.studies.seakeeping.printed import printed_references
 from ferrylab.studies.seakeeping.seas import sea_section
+from ferrylab.studies.seakeeping.validation import validation_section
 
 TITLE = "Heave and pitch in head seas"
 
@@ -87,6 +88,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
     seas, sea_limits = sea_section(
         context, fits[best], settings.ship_length_m, _seas(settings), settings.voyage_hours
     )
+    validation, validation_limits = validation_section(context, fits[best])
     errors = {name: _stated_error(curves, settings.protocol) for name, curves in fits.items()}
     runs = [*writer.method_runs(errors), *printed_runs]
     result = StudyResult(
@@ -95,13 +97,14 @@ def run(context: Context, settings: Settings) -> StudyResult:
         limits=[
             *_limits(fits[best]),
             *other_headings(table.frame),
+            *validation_limits,
             *sea_limits,
             *(f"{name} is not fitted: {why}" for name, why in failures.items()),
         ],
         leaderboard=_leaderboard(runs),
         metrics=plain(mean_errors(fits[best])),
         runs=[*runs, *writer.curve_runs()],
-        sections=[*writer.sections(), *seas, *printed_sections],
+        sections=[*writer.sections(), *validation, *seas, *printed_sections],
         failures=failures,
     )
     if settings.protocol != "paper":
