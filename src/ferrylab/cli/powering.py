@@ -80,7 +80,7 @@ def _emit(result: pd.DataFrame, output_format: str, brief: list[str]) -> None:
             warn(f"The table shows {_MOST_SHOWN:,} of {len(result):,} rows: --format csv has them all.")
             result = result.head(_MOST_SHOWN)
         lists = {text: text.split(SEPARATOR) for text in result["assumptions"].unique() if text}
-        first = next(iter(lists.values()), [])
+        first: list[str] = next(iter(lists.values()), [])
         shared = [item for item in first if all(item in items for items in lists.values())]
         own = {
             text: SEPARATOR.join(item for item in items if item not in shared)

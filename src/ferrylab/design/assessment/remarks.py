@@ -30,7 +30,8 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
         other = verdict[f"compliance_margin_{case}_pct"]
         return other is not None and (other < 0) != (margin < 0)
 
-    warnings, opposite = [], "fail" if margin >= 0 else "comply"
+    warnings: list[str] = []
+    opposite = "fail" if margin >= 0 else "comply"
     if turns("at_lower") or turns("at_upper"):
         decisive.append(
             f"the verdict could go either way, as {100 * POWER_DOUBT:g} % "
@@ -63,7 +64,8 @@ def needed_remarks(figures: Row, given: Row, powering: Powering, curves: PowerCu
     if reason := powering.reasons[row]:
         return Part(decisive=[f"the hull's power is not computed, since {reason}"])
     needed, stated = figures["required_power_kw"], given.get("main_power_kw")
-    decisive, cautions = [], []
+    decisive: list[str] = []
+    cautions: list[str] = []
     warnings = [text for text in powering.warnings[row] if text != CANNOT_REACH]
     if stated and stated < figures["brake_power_kw"]:
         decisive.append(

@@ -81,7 +81,7 @@ class Powering:
     @cached_property
     def warnings(self) -> list[list[str]]:
         """All but those on the method's range, which differ by speed."""
-        found = [text.split(SEPARATOR) if text else [] for text in join_remarks(self._doubts())]
+        found: list[list[str]] = [text.split(SEPARATOR) if text else [] for text in join_remarks(self._doubts())]
         for corrections in (self.curves.tank, self.curves.trials):
             for row, correction in corrections.items():
                 found[row] += _correction_doubts(correction, self.at_design_speed["froude"][row])
