@@ -160,6 +160,7 @@ def test_a_ship_inherits_its_parents_miss(powering):
         ({"trial_speed_kn": 22}, "give both"),
         ({"trial_speed_kn": 22, "trial_power_kw": 4000}, "too far from theory"),
         ({"trial_speed_kn": 15, "trial_power_kw": 4500}, "comes no nearer"),
+        ({"LCB (m)": 81.2}, "give lcb_pct"),
         ({"main_power_kw": 9000}, "cannot reach"),
         ({"propeller_diameter_m": 2}, "cavitate"),
         ({"hull_type": "hydrofoil"}, "not understood"),

@@ -120,6 +120,11 @@ def test_a_concept_without_physics_or_a_rule_keeps_the_rest():
     assert (electric.compliance, electric.required_power_kw > 0) == ("exempt", True)
 
 
+def test_a_small_ferry_is_warned_that_real_ones_install_far_more():
+    (ship,) = assessed({"lpp_m": 55, "beam_m": 14, "draught_m": 3, "dwt_t": 400, "gt": 1200, "speed_kn": 11})
+    assert "nearest real ferries install" in ship.warnings
+
+
 def test_without_a_workspace_the_verdict_comes_first(cli, tmp_path, monkeypatch):
     monkeypatch.delenv("FERRYLAB_WORKSPACE", raising=False)
     monkeypatch.chdir(tmp_path)

@@ -159,7 +159,10 @@ def _assess_sound(stated: pd.DataFrame, sources: Evidence) -> list[Assessment]:
         one.add("resistance", resistance_in(powering, curves, row))
         one.add(ruling["rule"], rule_remarks(ruling, ship.stated, tonnages.get(label, "")))
         one.add("power", needed_remarks(one.figures, ship.stated, powering, curves, row))
-        one.add("fleet", fleet_remarks(one.figures, installed.assumptions[row], sources.untrained))
+        one.add(
+            "fleet",
+            fleet_remarks(one.figures, installed.assumptions[row], sources.untrained, nearest.get(label)),
+        )
         _add_optional_parts(one, ship, sources)
         assessments.append(one)
     return assessments

@@ -57,7 +57,7 @@ def _plot_power(axes: Axes, curve: pd.DataFrame, nearest: pd.DataFrame | None) -
             zorder=4,
         )
     axes.set(ylabel="power, MW", ylim=(0, None))
-    axes.legend(fontsize=7, loc="upper left")
+    axes.legend(fontsize=7, loc="best")
 
 
 def _plot_resistance(axes: Axes, table: pd.DataFrame) -> None:

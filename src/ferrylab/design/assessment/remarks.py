@@ -1,7 +1,10 @@
 """What to beware of in a concept's power and verdict: a sentence each, with its remedy."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
+
+import pandas as pd
 
 from ferrylab.design.assessment.compliance import DESIGN, POWER_DOUBT, PowerCurves
 from ferrylab.design.assessment.parts import Part
@@ -10,6 +13,7 @@ from ferrylab.io.remarks import SEPARATOR
 
 _DISAGREEMENT = 1.25
 _FAR_OUTSIDE = 0.15  # of a limit of the method's range
+_FAR_BELOW_NEAREST = 2.0  # they are a handful, and may be faster
 _SAME_SPEED = 0.03
 _NARROW_PCT = 10.0
 
@@ -92,10 +96,21 @@ def needed_remarks(figures: Row, given: Row, powering: Powering, curves: PowerCu
     )
 
 
-def fleet_remarks(figures: Row, assumptions: str, untrained: str) -> Part:
-    """``untrained`` says why there is no model of installed power."""
+def fleet_remarks(figures: Row, assumptions: str, untrained: str, nearest: pd.DataFrame | None) -> Part:
+    """``untrained`` says why there is no model of installed power. The ``nearest`` ferries then stand in."""
     if untrained:
-        return Part(cautions=[untrained])
+        ratio = (
+            0
+            if nearest is None
+            else nearest["main_power_kw"].median() / (figures["required_power_kw"] or math.inf)
+        )
+        doubt = (
+            f"the nearest real ferries install {ratio:.1f} times what this hull needs for "
+            "its speed: allow for "
+            "manoeuvring and lost time, and state main_power_kw"
+        )
+        is_lean = ratio > _FAR_BELOW_NEAREST and figures["judged_at"] == "needed"
+        return Part(decisive=[doubt] if is_lean else [], cautions=[untrained])
     doubt = f"outside the model's domain ({figures['reason']}): go by the power that the hull needs"
     if figures["required_power_kw"] is None:
         doubt = f"outside the model's domain ({figures['reason']}): do not rely on its power or the verdict"

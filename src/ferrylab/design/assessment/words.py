@@ -86,6 +86,8 @@ def _verdict(known: Figures) -> str:
     margin = f"{size:.0f} %" if size >= 10 else f"{size:.1f} %"
     outcome = f"meets {rule} with {margin} to spare" if status == "complies" else f"fails {rule} by {margin}"
     engines = _ENGINES[known["judged_at"]].format(rounded(known["judged_power_kw"]))
+    if known["judged_at"] == "needed" and known["judged_power_kw"] > known["required_power_kw"]:
+        engines += " for its stated V_ref"
     return (
         f"{outcome}: {known['attained_index']:.1f} against {known['required_index']:.1f} g CO2/(t·nmi), "
         f"at {engines} and a V_ref of {known['reference_speed_kn']:.1f} kn."

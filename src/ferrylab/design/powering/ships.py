@@ -81,7 +81,9 @@ class Powering:
     @cached_property
     def warnings(self) -> list[list[str]]:
         """All but those on the method's range, which differ by speed."""
-        found: list[list[str]] = [text.split(SEPARATOR) if text else [] for text in join_remarks(self._doubts())]
+        found: list[list[str]] = [
+            text.split(SEPARATOR) if text else [] for text in join_remarks(self._doubts())
+        ]
         for corrections in (self.curves.tank, self.curves.trials):
             for row, correction in corrections.items():
                 found[row] += _correction_doubts(correction, self.at_design_speed["froude"][row])
@@ -137,6 +139,17 @@ class Powering:
             "demihull_beam_m makes it a catamaran, against its hull_type: remove one": (
                 (particulars.stated_hulls(given) == 1) & (particulars.n_hulls(given) == 2)
             ),
+            **{
+                f"{name}_m is not used, as its origin is unknown: give {name}_pct": ~np.isnan(
+                    numbers(given, f"{name}_m")
+                )
+                & np.isnan(numbers(given, f"{name}_pct"))
+                for name in ("lcb", "lcf")
+            },
+            "offsets_draught_m is not used: name the file in offsets": ~np.isnan(
+                numbers(given, "offsets_draught_m")
+            )
+            & ~measured,
             "the trial point is not used: give both trial_speed_kn and trial_power_kw": trial[0] != trial[1],
             "the trial point is not used, being too far from theory: give the power of all engines in kW": (
                 trial[0] & trial[1] & ~own

@@ -16,7 +16,11 @@ from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_ROW, Table
 
 # The regulation can approximate the speed of an existing ship.
-_EXISTING = replace(KIND, required=tuple(names for names in KIND.required if "speed_kn" not in names))
+_EXISTING = replace(
+    KIND,
+    columns=tuple(column for column in KIND.columns if column.name not in NOT_FOR_RULES),
+    required=tuple(names for names in KIND.required if "speed_kn" not in names),
+)
 _NEW = replace(CONCEPT, required=tuple(names for names in KIND.required if "main_power_kw" not in names))
 
 

@@ -29,6 +29,8 @@ FORM = (
     Column("waterplane_coefficient", "", "Waterplane coefficient", ("cwp",), low=0.5, high=1),
     Column("lcb_pct", "%", "Centre of buoyancy forward of the waterline's middle", low=-15, high=10),
     Column("lcf_pct", "%", "Centre of flotation forward of the waterline's middle", low=-20, high=10),
+    Column("lcb_m", "m", "Centre of buoyancy from any origin: kept, but not used"),
+    Column("lcf_m", "m", "Centre of flotation from any origin: kept, but not used"),
     Column("bulb_area_m2", "m2", "Section of the bulb at the stem; 0 for none", low=0, high=150),
     Column("bulb_centre_m", "m", "Height of that section's centre above the keel", low=0, high=15),
     Column("transom_area_m2", "m2", "Transom area immersed at rest", low=0, high=300),
