@@ -20,6 +20,8 @@ files:
     constants: {hull: Delft 372, draught_m: 0.15, centre_spacing_m: 0.7, water: fresh}
   wigley3_head_waves.csv:
     constants: {lpp_m: 3.0}
+  wigley3_offsets.csv:
+    constants: {hull: Wigley III, draught_m: 0.1875, water: fresh}
   squat_container_ship.csv:
     constants: {hull: '8,000 TEU model'}
   container_ship_offsets.csv:

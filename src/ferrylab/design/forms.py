@@ -63,6 +63,11 @@ class Form(NamedTuple):
         ]
 
 
+def stage_of(lines: Hull | None) -> str:
+    """What a figure rests on, in words."""
+    return "the hull's lines" if lines else "a hull from particulars"
+
+
 def doubts_in_words(assumed: Mapping[str, float]) -> str:
     return " and ".join(
         f"{name} {assumed[name]:.3g} ± {doubt:g}" for name, doubt in DOUBTS.items() if name in assumed

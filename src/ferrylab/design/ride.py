@@ -71,6 +71,10 @@ class Ride:
         variances = np.transpose([self._variances(SeaState(*sea[:2])) for sea in climate])
         return np.sqrt((np.abs(decks * met**2) ** 2 @ variances).max(axis=0))
 
+    def time_within_limit_pct(self, speed_m_s: float, climate: Sequence[Sea]) -> float:
+        within = self.worst_acceleration_m_s2(speed_m_s, climate) <= PASSENGER_LIMIT_M_S2
+        return float(within @ [sea.share_pct for sea in climate])
+
     def in_climate(self, speed_m_s: float, climate: Sequence[Sea]) -> tuple[pd.DataFrame, dict[str, float]]:
         """A row for each sea with the highest speed that keeps the passenger limit, and figures for them all.
 

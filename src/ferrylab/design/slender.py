@@ -15,7 +15,6 @@ from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.shallow_water.tuck import WAVE_NUMBERS, SlenderBody
 
 _SAME_BEAM, _SAME_LENGTH = 0.02, 0.12
-_LIKE_FULLNESS = 0.1
 _NO_BODY = SlenderBody(np.full((2, len(WAVE_NUMBERS), 1), np.nan))
 _OF_FORM = ("lpp_m", "loa_m", "lwl_m", "beam_m", "draught_m", "block_coefficient", *COEFFICIENTS)
 _OF_HULLS = ("hull_type", "demihull_beam_m")
@@ -63,20 +62,19 @@ class FromLines:
         return SlenderBody.for_cases([bodies[hull] for hull in hulls])
 
     def hulls(self, cases: pd.DataFrame) -> list[Hull]:
-        hull, filled = self.craft.hull, completed(cases)
-        same = (np.abs(filled.beam_m / (hull.beam_m + self.craft.spacing_m) - 1) < _SAME_BEAM) & (
-            np.abs(filled.lpp_m / hull.length_m - 1) < _SAME_LENGTH
-        )
-        return [self._cut(draught) for draught in filled.draught_m.where(same, hull.draught_m)]
+        draughts = cases["draught_m"].where(self.is_own_size(cases), self.craft.hull.draught_m)
+        return [self._cut(draught) for draught in draughts]
 
-    def unlike(self, cases: pd.DataFrame) -> np.ndarray:
-        """The cases whose block coefficient is too far from the hull's for its form to be theirs."""
-        spacing = self.craft.spacing_m
-        blocks = [
-            hull.block_coefficient * (2 * hull.beam_m / (hull.beam_m + spacing) if spacing else 1)
-            for hull in self.hulls(cases)
-        ]
-        return np.abs(completed(cases).block_coefficient.to_numpy() / blocks - 1) > _LIKE_FULLNESS
+    def block_coefficients(self, cases: pd.DataFrame) -> np.ndarray:
+        """The hull's own for each case, on its waterline length and its overall beam."""
+        spacing, beam = self.craft.spacing_m, self.craft.hull.beam_m
+        blocks = np.array([hull.hydrostatics.block_coefficient for hull in self.hulls(cases)])
+        return blocks * (2 * beam / (beam + spacing) if spacing else 1)
+
+    def is_own_size(self, cases: pd.DataFrame) -> pd.Series:
+        hull, filled = self.craft.hull, completed(cases)
+        beams, lengths = filled.beam_m / (hull.beam_m + self.craft.spacing_m), filled.lpp_m / hull.length_m
+        return ((beams - 1).abs() < _SAME_BEAM) & ((lengths - 1).abs() < _SAME_LENGTH)
 
     def _cut(self, draught_m: float) -> Hull:
         hull = self.craft.hull

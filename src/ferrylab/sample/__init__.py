@@ -16,6 +16,7 @@ SAMPLE_FILES: dict[str, dict[str, Any]] = {
         "constants": {"hull": "Delft 372", "draught_m": 0.15, "centre_spacing_m": 0.70, "water": "fresh"}
     },
     "wigley3_head_waves.csv": {"constants": {"lpp_m": 3.0}},
+    "wigley3_offsets.csv": {"constants": {"hull": "Wigley III", "draught_m": 0.1875, "water": "fresh"}},
     "squat_container_ship.csv": {"constants": {"hull": "8,000 TEU model"}},
     "container_ship_offsets.csv": {
         "constants": {"hull": "8,000 TEU model", "draught_m": 0.18, "water": "fresh"}

@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 from ferrylab.errors import InputError
 from ferrylab.io.writing import write_json
 from ferrylab.naval.froude import unit_speed_m_s
+from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.motions.strip import Motions, StripTheory
 from ferrylab.naval.motions.waves import wave_frequency, wave_number
 
 FORMAT_VERSION = 1
+CORRECTIONS_FILE = "theory_corrections.json"  # beside the transfer functions
 MOTIONS = ("heave", "pitch")
 _SCALES = np.array([0.12, 0.2])  # of ln ω_e, and of the Froude number
 _NOISE = 0.03  # of the variance
@@ -103,6 +105,17 @@ class Correction:
         points = {motion: np.array(rows) for motion, rows in saved["misses"].items()}
         misses = {motion: Misses(at[:, :2], at[:, 2] + 1j * at[:, 3]) for motion, at in points.items()}
         return cls(saved["hull"], saved["proportions"], misses)
+
+
+def proportions_of(hull: Hull, spacing_m: float = 0.0) -> dict[str, float]:
+    """Of one hull, on its waterline, and of a catamaran's spacing."""
+    form = hull.hydrostatics
+    return {
+        "L/B": form.waterline_length_m / hull.beam_m,
+        "B/T": hull.beam_m / hull.draught_m,
+        "C_B": form.block_coefficient,
+        **({"spacing/L": spacing_m / form.waterline_length_m} if spacing_m else {}),
+    }
 
 
 def save_corrections(path: Path, corrections: Iterable[Correction], provenance: Mapping[str, Any]) -> None:

@@ -22,6 +22,8 @@ from ferrylab.naval.motions.waves import wave_number
 HEAD_SEAS_DEG = 180.0
 USUAL_GYRADIUS = 0.25  # of the length
 STRIPS = 20
+_SLENDER = 5.0  # L/B
+_MONOHULL_FROUDE, _CATAMARAN_FROUDE = (0.0, 0.4), (0.3, 0.75)
 _OUTLINE_POINTS = 64
 _PHASE_POINTS = 96  # along the hull, for waves down to 0.03 of its length
 
@@ -158,6 +160,19 @@ class StripTheory:
         places, spread = _finer(len(self.x_m))
         x = self.middle_m + self.length_m / 2 * places
         return np.exp(1j * along[..., None] * x) @ spread * (self.length_m / 2)
+
+
+def outside_range(hull: Hull, spacing_m: float, froude: ArrayLike) -> list[str]:
+    """Where a hull or its Froude numbers leave the range in which the theory is known to hold."""
+    slenderness, slowest, fastest = hull.length_m / hull.beam_m, np.min(froude), np.max(froude)
+    low, high = _CATAMARAN_FROUDE if spacing_m else _MONOHULL_FROUDE
+    found = {
+        f"L/B {slenderness:.2g} is below strip theory's limit of {_SLENDER:g}": slenderness < _SLENDER - 0.05,
+        f"Fr {fastest:.2f} is above strip theory's limit of {high:g}": fastest > high + 0.005,
+        f"at Fr {slowest:.2f}, below {low:g}, the waves between the hulls count and are left out": slowest
+        < low - 0.005,
+    }
+    return [text for text, holds in found.items() if holds]
 
 
 def _outlines(hull: Hull, x_m: np.ndarray) -> np.ndarray:

@@ -45,6 +45,7 @@ _SLENDERNESS = _Range("L/T", lambda passage: passage.lpp_m / passage.draught_m, 
 _MONOHULL = _block(0.3)  # only a multihull, taken on its overall beam, has less
 _SLENDER_IN_SHALLOWS = (
     _MONOHULL,
+    _depth(1.1),
     _Range("L/B", lambda passage: passage.lpp_m / passage.beam_m, low=5),
     _Range("h/L", lambda passage: passage.water_depth_m / passage.lpp_m, high=0.1),
     _Range(
