@@ -1,5 +1,7 @@
-"""From tables of offsets to hulls and their resistance. Light enough for the one-file commands."""
+"""From offsets and meshes to hulls and their resistance. Light enough for the one-file commands."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -9,14 +11,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ferrylab.errors import InputError
-from ferrylab.io.kinds.offsets import MissingDimensions
+from ferrylab.io.kinds.lines.floating import afloat, hull_rows, stated
+from ferrylab.io.kinds.lines.settings import MissingDimensions
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
-from ferrylab.io.table import SOURCE_FILE, Table
+from ferrylab.io.table import SOURCE_FILE, Problem, Table
 from ferrylab.io.tables.checks import describe, split_good_rows
 from ferrylab.io.tables.sheet import read_sheet
 from ferrylab.naval.constants import FRESH_WATER, SEA_WATER
-from ferrylab.naval.hull.body import Hull, keel_height
+from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.resistance.curve import Conditions, ResistanceCurve, resistance_curve
 
 WATERS = {"sea": SEA_WATER, "fresh": FRESH_WATER}
@@ -25,13 +28,14 @@ Dimensions = tuple[float | None, ...]  # length, beam and draught
 
 @dataclass(frozen=True)
 class Craft:
-    """A hull with what its table says of spacing and water, and notes on how it was read."""
+    """A hull with what its table says of spacing and water, and notes and warnings on how it was read."""
 
     name: str
     hull: Hull
     spacing_m: float = 0.0
     water: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def conditions(
         self, spacing_m: float | None = None, water: str | None = None, form_factor: float | None = 0.0
@@ -50,17 +54,17 @@ class Craft:
         scale = (dimensions[0] or own[0]) / own[0]
         new = [value or scale * old for value, old in zip(dimensions, own, strict=True)]
         note = "The offsets are stretched from L {:.4g}, B {:.4g} and T {:.4g} m.".format(*own)
-        return Craft(self.name, self.hull.scaled(*new), scale * self.spacing_m, None, (*self.notes, note))
+        hull, notes = self.hull.scaled(*new), (*self.notes, note)
+        return Craft(self.name, hull, scale * self.spacing_m, None, notes, self.warnings)
 
     def curve(self, speed_m_s: ArrayLike, conditions: Conditions) -> ResistanceCurve:
         curve = resistance_curve(self.hull, speed_m_s, conditions)
-        return replace(curve, notes=[*self.notes, *curve.notes])
+        return replace(curve, notes=[*self.notes, *curve.notes], warnings=[*self.warnings, *curve.warnings])
 
 
 def by_hull(frame: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """The rows of each hull, under its name or else that of its file."""
-    names = frame["hull"].fillna(frame[SOURCE_FILE]) if "hull" in frame else frame[SOURCE_FILE]
-    return {str(name): rows for name, rows in frame.groupby(names, sort=False)}
+    return hull_rows(frame)
 
 
 def choose_hull(frame: pd.DataFrame, wanted: str | None, setting: str) -> tuple[str, pd.DataFrame]:
@@ -79,18 +83,19 @@ def choose_hull(frame: pd.DataFrame, wanted: str | None, setting: str) -> tuple[
 
 def craft_of(name: str, rows: pd.DataFrame, draught_m: float | None = None, **options: bool) -> Craft:
     """One hull's rows as a craft. ``options`` go to ``Hull.from_offsets``."""
-    files = ", ".join(rows[SOURCE_FILE].unique())
-    draught_m = _stated(rows, "draught_m") if draught_m is None else draught_m
-    if draught_m is None:
-        raise InputError(f"{files}: no draught is given. Use --draught (constant draught_m in params.yaml).")
-    x, z, y = (rows[column].to_numpy() for column in ("x_m", "z_m", "half_breadth_m"))
-    try:
-        hull = Hull.from_offsets(x, z, y, draught_m, **options)
-    except InputError as error:
-        raise InputError(f"{files}: {error}") from None
-    keel = keel_height(z, draught_m)
-    notes = (f"{files}: the draught counts from the lowest point, at z = {keel:g} m.",) if keel else ()
-    return Craft(name, hull, _stated(rows, "centre_spacing_m") or 0.0, _stated(rows, "water"), notes)
+    found = afloat(rows, draught_m, **options)
+    remarks = tuple(found.notes), tuple(found.warnings)
+    return Craft(name, found.hull, found.spacing_m, stated(rows, "water"), *remarks)
+
+
+def require_whole(problems: Iterable[Problem], files: Iterable[str]) -> None:
+    """Refuse a hull whose files have a row at fault: without that row the table is another hull."""
+    names = set(files)
+    if faults := [problem for problem in problems if problem.file in names]:
+        more = (
+            f" ({len(faults) - 1} more problems; `ferrylab validate` lists them)" if len(faults) > 1 else ""
+        )
+        raise InputError(f"{describe(faults[0])}{more}. Correct it: the hull needs every offset.")
 
 
 def read_craft(
@@ -102,24 +107,34 @@ def read_craft(
     options: ReadOptions | None = None,
     **hull_options: bool,
 ) -> Craft:
-    """Read a file of offsets. ``draught_m`` is at the table's own size, before ``scale_to`` stretches it.
+    """Read offsets or a mesh. ``draught_m`` is at the file's own size, before ``scale_to`` stretches it.
 
-    A bad row is refused, not set aside: without it the table is another hull.
+    A waterline in ``options.hull`` goes before it. A bad row is refused, not set aside.
     """
     options = options or ReadOptions()
     known = dict(zip(("lpp_m", "beam_m", "draught_m"), scale_to or (None,) * 3, strict=True))
     known["draught_m"] = draught_m or known["draught_m"]
     table = _read(path, options, {key: value for key, value in known.items() if value})
-    if table.problems:
-        more = f" ({len(table.problems) - 1} more problems)" if len(table.problems) > 1 else ""
-        raise InputError(f"{describe(table.problems[0])}{more}. Correct or remove the row.")
+    require_whole(table.problems, table.origins)
     name, rows = choose_hull(table.frame, name, "--hull")
-    notes = list(table.notes)
-    if draught_m is None and scale_to and _stated(rows, "draught_m") is None:
-        draught_m = float(np.ptp(rows["z_m"]))
-        notes.append(f"{name}: no draught is given for the table, so its top is taken as the waterline.")
-    craft = craft_of(name, rows, draught_m, **hull_options)
-    craft = replace(craft, notes=(*notes, *craft.notes))
+    notes, warnings = list(table.notes), list(table.warnings)
+    is_set = "waterline" in options.hull or "scale_to" in options.hull
+    if (
+        draught_m is None
+        and scale_to
+        and all(stated(rows, key) is None for key in ("draught_m", "waterline_z_m"))
+    ):
+        rows = rows.assign(waterline_z_m=_top_as_waterline(name, rows))
+        warnings.append(
+            f"{name}: no draught is given for the file, so its top is taken as the waterline. If it has "
+            "freeboard, give --draught or --waterline (offsets_draught_m for a concept)."
+        )
+    craft = craft_of(name, rows, None if is_set else draught_m, **hull_options)
+    if is_set and draught_m and abs(draught_m / craft.hull.draught_m - 1) > 0.01:
+        warnings.append(
+            f"{name}: its settings float it at {craft.hull.draught_m:.4g} m, not at {draught_m:g} m."
+        )
+    craft = replace(craft, notes=(*notes, *craft.notes), warnings=(*warnings, *craft.warnings))
     return craft.scaled(scale_to) if scale_to else craft
 
 
@@ -148,21 +163,22 @@ def _read(path: str | Path, options: ReadOptions, fallback: dict[str, float]) ->
             read_table(sheet, "offsets", options.model_copy(update={"constants": constants}))
         )
 
-    try:
-        return attempt(options.constants)
-    except MissingDimensions:
-        return attempt(fallback | options.constants)
+    for names in ((), ("lpp_m",), ("lpp_m", "draught_m")):
+        with suppress(MissingDimensions):
+            return attempt({name: fallback[name] for name in names if name in fallback} | options.constants)
+    return attempt(fallback | options.constants)
 
 
-def _stated(rows: pd.DataFrame, column: str) -> Any:
-    """The one value that a hull's rows hold in ``column``, or None."""
-    values = rows[column].dropna().unique() if column in rows else []
-    if len(values) > 1:
+def _top_as_waterline(name: str, rows: pd.DataFrame) -> float:
+    """Not for a mesh with a deck or a sheer, which is more than the immersed body."""
+    tops, depth = rows.groupby("x_m").last(), np.ptp(rows["z_m"])
+    has_sheer = tops["z_m"].quantile(0.2) < rows["z_m"].max() - 0.01 * depth
+    if stated(rows, "section_lines") == "traced" and (has_sheer or not tops["half_breadth_m"].any()):
         raise InputError(
-            f"{', '.join(rows[SOURCE_FILE].unique())}, column {column}: one hull has both {values[0]} and "
-            f"{values[1]}. Give it one value, or tell the hulls apart in a hull column."
+            f"{name}: the mesh does not say where it floats. Give --draught or --waterline, at its own size "
+            "(offsets_draught_m for a concept)."
         )
-    return values[0] if len(values) else None
+    return float(rows["z_m"].max())
 
 
 def _names_of(name: str, rows: pd.DataFrame) -> set[str]:

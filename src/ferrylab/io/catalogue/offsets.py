@@ -1,4 +1,4 @@
-"""Hull offsets, one point a row. ``ferrylab.io.offsets`` turns a grid into this form."""
+"""Hull offsets, one point a row. ``ferrylab.io.kinds.offsets`` turns a grid or a mesh into this form."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from ferrylab.io.catalogue.column import Column, Kind
 
 KIND = Kind(
     "offsets",
-    "Hull offsets, one point a row or as a grid of stations by waterlines",
+    "Hull offsets: one point a row, a grid of stations by waterlines, or a mesh",
     (
         common.HULL,
         Column(
@@ -33,6 +33,22 @@ KIND = Kind(
             filled=True,
         ),
         replace(common.DRAUGHT, meaning="Draught at rest, from the keel"),
+        Column("waterline_z_m", "m", "The z_m of the waterline, for a hull without draught_m"),
+        Column(
+            "section_lines",
+            "",
+            "How the points are joined: fair (the default), straight, or traced, which is straight and as "
+            "listed",
+            text=True,
+            choices=("fair", "straight", "traced"),
+        ),
+        Column(
+            "bow_end",
+            "",
+            "Where the bow is, if the form does not tell",
+            text=True,
+            choices=("high x", "low x"),
+        ),
         Column(
             "centre_spacing_m",
             "m",

@@ -1,225 +1,175 @@
-"""Offsets as points or as a grid of stations by waterlines, in metres or non-dimensional."""
-
-import re
-from dataclasses import dataclass
+"""A hull as points, as a grid of stations by waterlines, or as a mesh: read, put in metres, and checked."""
 
 import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.offsets import KIND
+from ferrylab.io.kinds.lines.checks import check_proportions, points_downwards, wild_cells
+from ferrylab.io.kinds.lines.floating import afloat, hull_rows, ordered_points, stated
+from ferrylab.io.kinds.lines.grid import is_grid, read_grid
+from ferrylab.io.kinds.lines.grid_points import grid_points, station_span, to_metres
+from ferrylab.io.kinds.lines.mesh import mesh_points
+from ferrylab.io.kinds.lines.settings import HullSettings, MissingDimensions
 from ferrylab.io.options import ReadOptions
-from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.io.tables.checks import describe
-from ferrylab.io.tables.conversion import fill_constants, require_rows, sheet_to_table
-from ferrylab.io.tables.headers import key
+from ferrylab.io.table import Table
+from ferrylab.io.tables.checks import find_problems, has_problem
+from ferrylab.io.tables.constants import fill_constants
+from ferrylab.io.tables.conversion import require_rows, sheet_to_table
 from ferrylab.io.tables.matching import candidates
-from ferrylab.io.tables.names import find_column, setting_for
 from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
+from ferrylab.naval.hull.body import CENTRE_PLANE_NOISE
 
-_AXIS_HEADER = re.compile(
-    r"(?:wl|waterline|z|x|st|stn|sta|station)?[\s_=:]*(-?\d+(?:[.,]\d+)?)[\s_(\[]*(mm|cm|m|ft|in)?[)\]]?",
-    re.IGNORECASE,
-)
-_NUMBERED = re.compile(r"(station|stn|sta|st|section|ordinate|frame)s?(no|nr|number)?(z|wl|waterlines?)?")
-_HEIGHTS = re.compile(r"(z|wl|waterline|height).*")
-_ALONG = re.compile(r"(x|st|section|ordinate|frame).*")
-_BASELINE = ("keel", "base", "baseline", "bl")
-_SCALE_ROW = re.compile(r"max|scale", re.IGNORECASE)
-_DIMENSIONS = {"lpp_m": "--length", "beam_m": "--beam", "draught_m": "--draught"}
+__all__ = ["MissingDimensions", "read", "recognises"]
 
-
-class MissingDimensions(InputError):
-    """A grid cannot be brought to metres without the hull's main dimensions."""
+_AXES = ["x_m", "z_m", "half_breadth_m"]
 
 
 def recognises(sheet: Sheet) -> bool:
-    """Whether the sheet is a grid: numbers under a run of numeric headers, beside a first column."""
-    across = _axis_headers(sheet)
-    if not sheet.has_header or len(across) < 2 or 2 * len(across) < len(sheet.headers):
-        return False
-    steps = np.diff([value for value, _ in across.values()])
-    return any(map(sheet.is_numeric, set(sheet.headers[:2]) - set(across))) and bool(
-        (steps > 0).all() or (steps < 0).all()
-    )
+    """Whether the sheet is a grid: numbers under a run of stations or waterlines, beside a first column."""
+    return is_grid(sheet)
 
 
 def read(sheet: Sheet, options: ReadOptions, require: bool = True) -> Table:
-    """One point a row. The points of a grid keep the row number of their line in the file."""
-    if "half_breadth_m" in candidates(sheet, KIND, options) or not recognises(sheet):
-        table = sheet_to_table(sheet, KIND, options, require)
-        if unused := [name for name in ("lpp_m", "beam_m") if name in options.constants]:
-            table.notes.append(
-                f"{sheet.file}: its points are in metres, so {' and '.join(unused)} is not used."
-            )
-        return table
-    require_rows(sheet)
-    table = Table(
-        KIND.name, pd.DataFrame(), list(sheet.row_problems), list(sheet.notes), {sheet.file: options.origin}
-    )
-    grid = _read_grid(sheet, options, table)
-    points = {
-        "x_m": grid.x,
-        "z_m": grid.z,
-        "half_breadth_m": grid.y,
-        SOURCE_FILE: sheet.file,
-        SOURCE_ROW: grid.rows,
-    }
-    table.frame = pd.DataFrame(points)
-    fill_constants(table, KIND, options)
-    _give_dimensions(table, grid, sheet.file)
+    """One point a row, with z upwards. The points of a grid keep the row number of their line in the file."""
+    settings = HullSettings.of(options.hull, sheet.file)
+    if "mesh" in sheet.details:
+        table, height = _read_mesh(sheet, options, settings)
+    else:
+        table, height = _read_table(sheet, options, settings, require)
+    if set(_AXES) <= set(table.frame):
+        is_floated = "draught_m" in options.constants or settings.waterline is not None
+        _apply(settings, table, sheet.file, height, is_floated)
     return table
 
 
-@dataclass(frozen=True)
-class _Grid:
-    """A grid's filled cells, in the units that the file or a setting gives for each axis, if any."""
-
-    x: np.ndarray
-    z: np.ndarray
-    y: np.ndarray
-    rows: np.ndarray
-    units: dict[str, str | None]
-    is_numbered: bool
-
-
-def _axis_headers(sheet: Sheet) -> dict[str, tuple[float, str | None]]:
-    """Each header after the first that names a waterline or a station: its number and unit."""
-    found = {}
-    for header, number in zip(sheet.headers[1:], sheet.header_numbers()[1:], strict=True):
-        match = _AXIS_HEADER.fullmatch(sheet.written(header))
-        if match and (np.isnan(number) or match[2]):
-            found[header] = (float(match[1].replace(",", ".")), match[2])
-        elif np.isfinite(number):
-            found[header] = (float(number), None)
-        elif key(header) in _BASELINE:
-            found[header] = (0.0, None)
-    return found
+def _read_mesh(sheet: Sheet, options: ReadOptions, settings: HullSettings) -> tuple[Table, float]:
+    mesh, table = sheet.details["mesh"], sheet.new_table(KIND.name, options)
+    height = mesh_points(mesh, sheet.file, table, settings)
+    fill_constants(table, KIND, options)
+    check_proportions(ordered_points(table.frame), sheet.file, settings.up or mesh.up)
+    unused = [name for name in ("lpp_m", "beam_m") if name in options.constants]
+    unused += [*options.units, *options.columns, *["waterline_spacing"] * bool(settings.waterline_spacing)]
+    _report_unused(table, sheet.file, "it is a mesh, which --mesh-unit and --scale-to size", unused)
+    if mesh.waterline is not None and "draught_m" not in table.frame:
+        table.frame["waterline_z_m"] = mesh.waterline * height
+    return table, height
 
 
-def _corner(sheet: Sheet) -> str:
-    """The column that labels the rows: x where it stands beside station names, and otherwise the first."""
-    across = _axis_headers(sheet)
-    others = [
-        header for header in sheet.headers[1 : sheet.headers.index([*across][-1])] if header not in across
-    ]
-    for header in filter(sheet.is_numeric, others):
-        match = find_column(header, KIND)
-        if match is None or match.column.name != "x_m":
-            raise InputError(
-                f"{sheet.file}, column {header!r}: it lies inside the grid, but its header is no waterline "
-                "or station. Head it with its height or position, or remove it."
-            )
-    return next(filter(sheet.is_numeric, others), sheet.headers[0])
-
-
-def _read_grid(sheet: Sheet, options: ReadOptions, table: Table) -> _Grid:
-    corner, across = _corner(sheet), _axis_headers(sheet)
-    down, cells = _read_cells(sheet, corner, list(across), table)
-    if np.isnan(cells).all() or np.isnan(down).all():
-        reason = describe(table.problems[0]) if table.problems else f"{sheet.file}: the grid is empty"
-        raise InputError(f"{reason}. No row of the grid can be read: correct its header or fill it in.")
-    numbers = np.array([value for value, _ in across.values()])
-    turned = _stations_run_across(sheet, corner, down, numbers)
-    across_unit = next((unit for _, unit in across.values() if unit), None)
-    down_unit = unit if (unit := sheet.units.get(corner)) and units.find(unit) else None
-    stated = dict(zip(("z_m", "x_m") if turned else ("x_m", "z_m"), (down_unit, across_unit), strict=True))
-    stated["half_breadth_m"] = sheet.units.get(next(iter(across)))
-    chosen = {name: setting_for(options.units, name) or unit for name, unit in stated.items()}
-    if unused := [header for header in sheet.headers if header not in (corner, *across)]:
-        table.notes.append(
-            f"{sheet.file}: {', '.join(map(repr, unused))} is no part of the grid, and is not used."
+def _read_table(
+    sheet: Sheet, options: ReadOptions, settings: HullSettings, require: bool
+) -> tuple[Table, float]:
+    """The table, and the height in metres of one unit of the file's z."""
+    if settings.up in ("y", "-y"):
+        raise InputError(
+            f"{sheet.file}: --up {settings.up} is for meshes. In a table, name the columns: "
+            "--column y=z_m --column z=half_breadth_m."
         )
-    layout = "waterlines down and stations across" if turned else "stations down and waterlines across"
-    table.notes.append(f"{sheet.file}: read as a grid of half-breadths, with {layout}.")
-    row, column = np.nonzero(~np.isnan(cells))
-    x, z = (numbers[column], down[row]) if turned else (down[row], numbers[column])
-    label = re.sub(r"[\d.,]", "", sheet.written(next(iter(across)))) if turned else sheet.labels[corner]
-    return _Grid(x, z, cells[row, column], sheet.rows[row], chosen, bool(_NUMBERED.fullmatch(key(label))))
-
-
-def _read_cells(sheet: Sheet, corner: str, headers: list[str], table: Table) -> tuple[np.ndarray, np.ndarray]:
-    """The corner's column and the cells. A row of maxima scales each column, and is then left out."""
-    labels = sheet.text(sheet.headers[0])
-    is_scale = labels.str.contains(_SCALE_ROW, na=False).to_numpy()
-    read = [sheet.numbers(header) for header in (corner, *headers)]
-    for index, (_, problems) in enumerate(read):
-        table.problems += [item for item in problems if index or item.row not in sheet.rows[is_scale]]
-    down, cells = read[0][0], np.column_stack([values for values, _ in read[1:]])
-    for index in np.flatnonzero(is_scale).tolist():
-        if np.isnan(cells[index]).any():
-            raise InputError(
-                f"{sheet.file}, row {sheet.rows[index]}: a column lacks its scale. Fill the row in."
-            )
-        cells = cells * cells[index]
-        table.notes.append(
-            f"{sheet.file}: each column is scaled by row {sheet.rows[index]}, {labels[index]!r}."
-        )
-    cells[is_scale] = np.nan
-    return down, cells
-
-
-def _stations_run_across(sheet: Sheet, first: str, down: np.ndarray, across: np.ndarray) -> bool:
-    """The labels tell, and otherwise the spans: a hull is far longer than it is deep."""
-    corner, header = (
-        key(sheet.written(first)),
-        key(sheet.written(next(iter(_axis_headers(sheet))))),
-    )
-    if _ALONG.fullmatch(header) or _HEIGHTS.fullmatch(header):
-        return bool(_ALONG.fullmatch(header))
-    names_both = re.search(r"[\\/]", sheet.labels[first])
-    if not names_both and (_ALONG.fullmatch(corner) or _HEIGHTS.fullmatch(corner)):
-        return not _ALONG.fullmatch(corner)
-    return bool(np.ptp(across) > 2 * (np.nanmax(down) - np.nanmin(down)))
-
-
-def _give_dimensions(table: Table, grid: _Grid, file: str) -> None:
-    """Bring the points to metres. Half-breadths that end at 1, with a waterline at 1, are fractions."""
-    frame = table.frame
-    given = {name: float(frame[name].max()) for name in _DIMENSIONS if name in frame}
-    is_fraction = not any(grid.units.values()) and 0.98 <= grid.y.max() <= 1.02 and 1 in grid.z
-    if is_fraction and (missing := [name for name in _DIMENSIONS if name not in given]):
-        raise MissingDimensions(
-            f"{file}: the grid looks non-dimensional, with half-breadths and a waterline at 1. Give "
-            f"{' and '.join(_DIMENSIONS[name] for name in missing)} (constants {', '.join(missing)} in "
-            "params.yaml), or say that it is in metres with --unit half_breadth_m=m."
-        )
-    if is_fraction:
-        frame["z_m"] *= given["draught_m"]
-        frame["half_breadth_m"] *= given["beam_m"] / 2
-        table.notes.append(
-            f"{file}: heights are taken as fractions of the draught, and half-breadths of B/2."
-        )
+    cells = None
+    if "half_breadth_m" in candidates(sheet, KIND, options) or not is_grid(sheet):
+        table = sheet_to_table(sheet, KIND, options, require)
+        if not set(_AXES) <= set(table.frame):
+            return table, 1.0
+        height = _size_points(table, sheet, options, settings)
     else:
-        _convert(table, grid, file)
-    if "lpp_m" in given and not grid.units["x_m"]:
-        frame["x_m"] = grid.x * (given["lpp_m"] / _station_span(grid.x))
+        require_rows(sheet)
+        table = sheet.new_table(KIND.name, options)
+        grid = read_grid(sheet, table)
+        filled = grid_points(grid, sheet.file, table)
+        fill_constants(table, KIND, options)
+        height = to_metres(grid, sheet.file, table, options, settings)
+        cells = pd.DataFrame({"header": grid.headers[filled], "text": grid.written[filled]})
+    _report_unused(table, sheet.file, "it is no mesh", ["mesh_unit"] * bool(settings.mesh_unit))
+    return table, height * _checked(table, sheet.file, settings, cells)
+
+
+def _size_points(table: Table, sheet: Sheet, options: ReadOptions, settings: HullSettings) -> float:
+    """Points may number their stations and waterlines too."""
+    frame, found = table.frame, candidates(sheet, KIND, options)
+    along, height = (found[name][0].unit if found.get(name) else None for name in _AXES[:2])
+    unused = [name for name in ("lpp_m", "beam_m") if name in options.constants]
+    span = station_span(frame["x_m"].to_numpy()) if frame["x_m"].notna().any() else 0
+    if "lpp_m" in unused and along is None and span in (1, 10, 20) and frame["lpp_m"].max() > 1.5 * span:
+        frame["x_m"] *= frame["lpp_m"].max() / span
         table.notes.append(
-            f"{file}: {_station_span(grid.x):g} along the stations is taken as {given['lpp_m']:g} m."
+            f"{sheet.file}: {span:g} along the stations is taken as {frame['lpp_m'].max():g} m."
         )
-    elif grid.is_numbered and not grid.units["x_m"] and _station_span(grid.x) in (10, 20):
-        raise MissingDimensions(
-            f"{file}: the stations look like numbers, not distances. Give their length with --length "
-            "(constant lpp_m in params.yaml), or say that they are in metres with --unit x_m=m."
+        unused.remove("lpp_m")
+    if settings.waterline_spacing and height is None and (frame["z_m"].dropna() % 0.25 == 0).all():
+        frame["z_m"] *= settings.waterline_spacing
+        size = settings.waterline_spacing
+    else:
+        unused += ["waterline_spacing"] * bool(settings.waterline_spacing)
+        size = units.factor(height or "m", "m") or 1.0
+    _report_unused(table, sheet.file, "its points are in metres", unused)
+    return size
+
+
+def _report_unused(table: Table, file: str, reason: str, names: list[str]) -> None:
+    if names:
+        table.warnings.append(f"{file}: {reason}, so {' and '.join(names)} is not used.")
+
+
+def _checked(table: Table, file: str, settings: HullSettings, cells: pd.DataFrame | None) -> int:
+    """Name the wild cells, and turn each hull upright. Returns −1 if the file's z points downwards."""
+    frame, breadths, sign = table.frame, table.frame["half_breadth_m"], 1
+    frame["half_breadth_m"] = breadths.mask(breadths.between(-CENTRE_PLANE_NOISE * breadths.max(), 0), 0.0)
+    if (breadths < 0).mean() > 0.2:
+        raise InputError(
+            f"{file}: many half-breadths are negative. Give one side of the hull, as positive numbers, and "
+            "check that the height and the half-breadth are not exchanged."
         )
+    usable = frame[np.isfinite(frame[_AXES]).all(axis=1) & (frame["half_breadth_m"] >= 0)]
+    for name, rows in hull_rows(usable).items():
+        if stated(rows, "section_lines") != "traced":
+            table.problems += wild_cells(rows, file, cells)
+        if has_problem(rows, table.problems).any() or len(rows) < KIND.min_rows:
+            continue
+        x, z, y = ordered_points(rows)
+        where = file if name == file else f"{file}, hull {name}"
+        check_proportions((x, z, y), where, settings.up)
+        if points_downwards((x, z, y), where, table, settings.up):
+            turned = [column for column in ("z_m", "waterline_z_m") if column in frame]
+            frame.loc[rows.index, turned], sign = -rows[turned], -1
+    table.problems.sort(key=lambda problem: problem.row or 0)
+    return sign
 
 
-def _convert(table: Table, grid: _Grid, file: str) -> None:
-    """An axis without a unit takes that of another, or else metres."""
-    usual = next((unit for unit in reversed(grid.units.values()) if unit), "m")
-    taken = {name: unit or usual for name, unit in grid.units.items()}
-    for name, unit in taken.items():
-        table.frame[name] *= units.require_factor(unit, "m", f"{file}, {name}")
-    if set(grid.units.values()) != {"m"}:
-        stations, heights, breadths = (taken[name] for name in ("x_m", "z_m", "half_breadth_m"))
-        table.notes.append(
-            f"{file}: stations are read in {stations}, heights in {heights}, half-breadths in {breadths}. "
-            "Say otherwise with --unit x_m=UNIT, z_m=UNIT or half_breadth_m=UNIT (units in params.yaml)."
+def _apply(settings: HullSettings, table: Table, file: str, height_m: float, is_floated: bool) -> None:
+    """Write the settings into the rows, so that they hold wherever the table goes."""
+    frame = table.frame
+    if settings.waterline is not None:
+        frame["waterline_z_m"] = settings.waterline * height_m
+        if "draught_m" in frame:
+            table.warnings.append(
+                f"{file}: a waterline is given, so the hull does not float at its draught_m."
+            )
+            del frame["draught_m"]
+    if settings.bow:
+        frame["bow_end"] = "high x" if settings.bow == "x" else "low x"
+    if settings.straight and "section_lines" not in frame:
+        frame["section_lines"] = "straight"
+    if table.problems or find_problems(table):
+        table.warnings.append(
+            f"{file}: without the rows at fault it is another hull, so it is not used. Correct them."
         )
+    elif settings.scale_to:
+        for rows in hull_rows(frame).values():
+            _stretch(frame, rows, settings.scale_to, table, file)
+    elif is_floated:
+        for rows in hull_rows(frame).values():
+            afloat(rows)  # what a study would refuse is refused now
 
 
-def _station_span(x: np.ndarray) -> float:
-    """From one perpendicular to the other: 0 to 1, 10 or 20 where a little overhang lies beyond them."""
-    span = float(np.nanmax(x) - np.nanmin(x))
-    return next((last for last in (1, 10, 20) if 0 in x and last in x and span <= 1.15 * last), span)
+def _stretch(frame: pd.DataFrame, rows: pd.DataFrame, sizes: list[float], table: Table, file: str) -> None:
+    hull = afloat(rows).hull
+    own = np.array([hull.length_m, hull.beam_m, hull.draught_m])
+    length, beam, height = np.broadcast_to(sizes / own[: len(sizes)], 3)
+    factors = {"x_m": length, "half_breadth_m": beam, "centre_spacing_m": length}
+    for name, factor in (factors | dict.fromkeys(("z_m", "draught_m", "waterline_z_m"), height)).items():
+        if name in frame:
+            frame.loc[rows.index, name] = rows[name] * factor
+    table.notes.append(
+        "{}: the offsets are stretched from L {:.4g}, B {:.4g} and T {:.4g} m.".format(file, *own)
+    )

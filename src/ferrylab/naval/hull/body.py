@@ -200,7 +200,8 @@ class Hull:
         short = self._is_open_top & (self.z_m < self.draught_m * (1 - _REACHES_WATERLINE))
         complete = self.x_m[self._is_top & ~short]
         between = (self.x_m > complete.min(initial=np.inf)) & (self.x_m < complete.max(initial=-np.inf))
-        return self.x_m[short & ~(between & (self.half_breadth_m > 0.99 * self.beam_m / 2))]
+        share = self.half_breadth_m / (self.beam_m / 2)
+        return self.x_m[short & (share > 0.01) & ~(between & (share > 0.99))]
 
     def girth_mesh(self, panels: int) -> tuple[np.ndarray, np.ndarray]:
         """Half-breadths and depths [m] at equal steps of girth from keel to waterline, a row a station."""

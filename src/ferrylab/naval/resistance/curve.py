@@ -18,6 +18,7 @@ from ferrylab.naval.resistance.michell import WaveIntegral, wave_resistance_n
 _LEAST_SLENDERNESS = 8.0
 _GREATEST_BLOCK_COEFFICIENT = 0.6
 _GREATEST_TRANSOM_SHARE = 0.1
+_LEAST_BLUNT_SHARE = 5e-4
 _LEAST_REYNOLDS = 1e5
 _GREATEST_ERROR_PCT = 5.0
 _GREATEST_LENGTH_M = 500.0
@@ -174,12 +175,14 @@ def _end_notes(hull: Hull) -> list[str]:
     notes = []
     for end, closed in zip((0, -1), hull.closed_ends, strict=True):
         share = hull.sections.areas[end] / hull.midship_area_m2
+        if share < _LEAST_BLUNT_SHARE:
+            continue
         blunt = (
             f"The end at x = {hull.stations_m[end]:.5g} m is blunt, with {share:.1%} of the largest section"
         )
         if closed:
             notes.append(f"{blunt}. It is closed by a flat face, which makes waves and is wetted.")
-        elif share > 1e-9:
+        else:
             notes.append(
                 f"{blunt}. It is taken as a dry transom: the flow leaves it and does not close behind."
             )
