@@ -84,7 +84,7 @@ def test_an_unknown_column_that_parts_repeats_is_named(read):
 def test_computed_and_measured_rows_are_no_repeats(read):
     table = merge_tables([read(PLAIN[IS_FIRST]), read(PLAIN[~IS_FIRST], "theory.csv", "computed")])
     assert [(c.condition.hull, c.origin) for c in curves(table)[::2]] == [
-        ("A (measured)", "measured"),
+        ("A", "measured"),
         ("A (computed)", "computed"),
     ]
 

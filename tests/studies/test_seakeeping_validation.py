@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -44,6 +46,20 @@ def test_records_are_compared_or_say_why_not(curves, tmp_path):
     assert (table.relative_error["a.csv"] < 0.15).all() and table.relative_error["b.csv"].isna().all()
     assert table.measured_rms["b.csv"].iloc[0] == pytest.approx(0.019 * 2.37 / np.sqrt(2), rel=0.02)
     assert any("c.csv is of 'Other'" in limit for limit in limits)
+
+
+def test_a_record_finds_the_functions_of_its_own_draught(curves, tmp_path):
+    def at(draught_m):
+        for fitted in curves:
+            condition = replace(fitted.measured.condition, hull=f"Delft 372 (draught {draught_m} m)")
+            rows = fitted.measured.rows.assign(draught_m=draught_m)
+            yield Fitted(replace(fitted.measured, condition=condition, rows=rows), fitted.fit)
+
+    options = ReadOptions(constants=HULL | {"draught_m": 0.17})
+    context = Context(reduce_to_tables(IRREGULAR, "a.csv", options, tmp_path), tmp_path)
+    assert "matches none" in validation_section(context, [*at(0.15)])[1][0]
+    validation_section(context, [*at(0.15), *at(0.17)])
+    assert set(pd.read_csv(tmp_path / "validation.csv").functions) == {"Delft 372 (draught 0.17 m) Fr 0.6"}
 
 
 def test_a_clipped_record_is_not_compared(curves, tmp_path):

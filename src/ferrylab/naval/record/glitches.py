@@ -68,7 +68,8 @@ class Steps:
     def excursions(self, longest: int) -> np.ndarray:
         """Stretches that the signal jumps to and comes back from, while its neighbours move gently."""
         values, sizes, found = self.values, self.sizes, []
-        usual = np.quantile(sizes[:: max(1, len(sizes) // _SAMPLE) | 1], 0.9)
+        common, large = np.quantile(sizes[:: max(1, len(sizes) // _SAMPLE) | 1], [0.75, 0.9])
+        usual = min(large, 3 * common)  # spikes may be a tenth of the steps
         if sizes.max() <= _JUMP * usual:
             return np.empty((0, 2), int)
         jumps = np.flatnonzero(sizes > _JUMP * max(usual, self.resolution))[: 10 * _MOST_CANDIDATES]
@@ -130,4 +131,4 @@ class Steps:
             return True
         before, after = self.values[start - _NEIGHBOURS : start], self.values[stop + 1 : stop + _NEIGHBOURS]
         turns = [np.count_nonzero(np.diff(np.diff(side) > 0)) for side in (before, after)]
-        return stop + 1 - start >= _SHORTEST_HOLD and min(turns) >= 1 and sum(turns) >= 3
+        return bool(stop + 1 - start >= _SHORTEST_HOLD and min(turns) >= 1 and sum(turns) >= 3)

@@ -1,7 +1,7 @@
 """A reduced record as canonical rows: a squat run in calm water, heave and pitch responses in waves."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from ferrylab.naval.record.dispersion import wave_number_met
 from ferrylab.naval.record.reduction import Reduction
 from ferrylab.naval.record.signals import SINKAGES, STANDSTILL_M_S, Channel
 
-_Rows = list[dict[str, Any]] | pd.DataFrame
+_Rows: TypeAlias = list[dict[str, Any]] | pd.DataFrame
 
 _SPEED = ("speed_m_s", "speed_kn")
 _LENGTH = ("lpp_m", "loa_m")

@@ -24,13 +24,26 @@ _FEWEST_PAIRS = 3
 def named_by_condition(frame: pd.DataFrame, origins: Mapping[str, str]) -> pd.Series:
     """Each row's hull, followed by whatever parts its test from that hull's other tests."""
     given = frame.reindex(columns=[*_MEASURES, "loading", "wave_amplitude_m"])
-    names = _parted(frame["hull"], frame[SOURCE_FILE].map(origins), lambda origin: origin)
+    origin = frame[SOURCE_FILE].map(lambda file: origins.get(file, "measured"))
+    names = frame["hull"].where(origin == "measured", _parted(frame["hull"], origin, lambda own: own))
     names = _parted(names, given["loading"], _in_one_spelling)
     for column, (form, ratio) in _MEASURES.items():
         names = _parted(names, given[column], _levels(form, ratio))
     nonlinear = [name for name, rows in frame.groupby(names) if _depends_on_wave_height(rows)]
     waves = given["wave_amplitude_m"].where(names.isin(nonlinear))
     return _parted(names, waves, _levels("wave amplitude {:.2g} m", _OTHER_WAVE))
+
+
+def same_conditions(rows: pd.DataFrame, run: pd.Series) -> bool:
+    """Whether a run has the loading, draught, displacement and depth of ``rows``, where both say."""
+    columns = [*_MEASURES, "loading"]
+    both = pd.concat([rows.reindex(columns=columns)[:1], run.reindex(columns).to_frame().T]).dropna(axis=1)
+    return all(
+        values.str.strip().str.lower().nunique() == 1
+        if name == "loading"
+        else values.max() <= values.min() * _MEASURES[str(name)][1]
+        for name, values in both.items()
+    )
 
 
 def repeat_warnings(rows: pd.DataFrame) -> list[str]:

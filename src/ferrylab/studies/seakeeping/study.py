@@ -106,6 +106,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
         runs=[*runs, *writer.curve_runs()],
         sections=[*writer.sections(), *validation, *seas, *printed_sections],
         failures=failures,
+        data_origin=", ".join(sorted({measured.origin for measured in curves})),  # not the time records'
     )
     if settings.protocol != "paper":
         result.candidate = _candidate(context, best, fittings, fits)

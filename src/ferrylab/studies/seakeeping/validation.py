@@ -15,6 +15,7 @@ from ferrylab.naval.record.signals import Channel, Meaning, Record
 from ferrylab.studies.context import Context
 from ferrylab.studies.registry import MOTION_RECORD_KIND
 from ferrylab.studies.result import Block, Grid, Paragraph, Section
+from ferrylab.studies.seakeeping.conditions import same_conditions
 from ferrylab.studies.seakeeping.curves import Fitted
 from ferrylab.studies.seakeeping.output import picture, slug
 from ferrylab.studies.seakeeping.plots import plot_series
@@ -83,8 +84,19 @@ def _ship(file: str, samples: pd.DataFrame, curves: Sequence[Fitted]) -> ShipRes
 
 def _of_hull(file: str, samples: pd.DataFrame, curves: Sequence[Fitted]) -> list[Fitted]:
     hull = str(samples.reindex(columns=["hull"])["hull"].fillna("unnamed hull").iloc[0]).strip()
-    if found := [f for f in curves if f.response.condition.hull.casefold() == hull.casefold()]:
-        return found
+    named = {
+        fitted.response.condition.hull: fitted
+        for fitted in curves
+        if f"{fitted.response.condition.hull} (".casefold().startswith(f"{hull} (".casefold())
+    }
+    alike = [name for name, fitted in named.items() if same_conditions(fitted.measured.rows, samples.iloc[0])]
+    if len(chosen := [name for name in alike if name.casefold() == hull.casefold()] or alike) == 1:
+        return [fitted for fitted in curves if fitted.response.condition.hull == chosen[0]]
+    if named:
+        raise InputError(
+            f"{file} matches {'several' if alike else 'none'} of {', '.join(named)} in loading, draught and "
+            "depth. Check its constants in params.yaml."
+        )
     names = ", ".join(dict.fromkeys(fitted.response.condition.hull for fitted in curves))
     raise InputError(
         f"{file} is of {hull!r}, which has no functions. If it is of one of {names}, give that as its "

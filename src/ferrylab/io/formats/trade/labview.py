@@ -41,7 +41,7 @@ class _Form(NamedTuple):
 
 
 def recognises(path: Path, head: bytes) -> bool:
-    return head.removeprefix(b"\xef\xbb\xbf").startswith(_SIGNATURE.encode())
+    return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").startswith(_SIGNATURE.encode())
 
 
 def read(path: Path, file: str, options: ReadOptions) -> Contents:

@@ -44,7 +44,7 @@ def as_record(traces: list[Trace], file: str, rows: np.ndarray | None = None) ->
         notes.append(
             f"{file}: channel {trace.name} has times of its own, and is interpolated to the others'."
         )
-    columns, warnings = [clock, *columns], []
+    columns, warnings = [clock, *columns], list[str]()
     if not shared.any():
         raise InputError(f"{file}: its channels were not recorded at the same time. Keep one run a file.")
     if not shared.all():

@@ -71,7 +71,7 @@ def _read_modes(path: Path, file: str) -> tuple[pd.DataFrame, list[str]]:
     solver.check_last_line(lines, file)
     rows = np.arange(start, len(lines)) + 1
     first, heading, mode, _, _, real, imaginary = np.array(
-        [solver.numbers_of(lines[row - 1], 7, file, row) for row in rows]
+        [solver.numbers_of(lines[row - 1], 7, file, row) for row in rows.tolist()]
     ).T
     long = pd.DataFrame({"first": first, "heading": heading, "mode": mode, "row": rows})
     long = long.assign(value=real + 1j * imaginary)[first > 0]  # others stand for the two limits
