@@ -35,6 +35,7 @@ _ALL_ROWS = {
     "partial_unexpected_count": 0,
     "return_unexpected_index_query": False,
 }
+_MANY_ROWS = 20_000
 _COLUMN_SETTINGS = ("column", "column_B", "column_A")
 
 
@@ -206,7 +207,7 @@ def _check_rows(table: Table, suite: _Suite, expectations: list[Any]) -> tuple[l
     """Problems, and a note for each failed expectation that only warns."""
     frame = table.frame.reset_index(drop=True)
     problems, notes = [], []
-    for item, result in suite.run(frame, expectations):
+    for item, result in _row_failures(frame, suite, expectations, table.kind):
         if not result.get("unexpected_index_list"):
             raise suite.broken(f"{_title(item)} fails without naming a row")
         found = _problems(item, result["unexpected_index_list"], frame, table.kind)
@@ -215,6 +216,27 @@ def _check_rows(table: Table, suite: _Suite, expectations: list[Any]) -> tuple[l
         else:
             problems += found
     return problems, sorted(notes)
+
+
+def _row_failures(
+    frame: pd.DataFrame, suite: _Suite, expectations: list[Any], kind: str
+) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """In a long table, the bounds of the ratios are held only against the rows that reach one."""
+    ratios = _proportions(kind) if len(frame) > _MANY_ROWS else {}
+    bounds = [item for item in expectations if _is_plain_bound(item) and item.column in ratios]
+    yield from suite.run(frame, [item for item in expectations if not any(item is other for other in bounds)])
+    suspects = pd.Series(False, frame.index)
+    for item in bounds:
+        for bound, is_beyond in ((item.min_value, pd.Series.le), (item.max_value, pd.Series.ge)):
+            if bound is not None:
+                suspects |= is_beyond(frame[item.column], bound)
+    if suspects.any():
+        yield from suite.run(frame[suspects], bounds)
+
+
+def _is_plain_bound(item: Any) -> bool:
+    is_bound = item.expectation_type == "expect_column_values_to_be_between"
+    return is_bound and item.mostly == 1 and not item.row_condition
 
 
 def _check_whole(good: Table, suite: _Suite, expectations: list[Any]) -> list[str]:

@@ -164,7 +164,11 @@ def test_the_command_uses_the_workspaces_suite(cli, fleet_file, tmp_path, monkey
     assert [row["row"] for row in cli("validate", "fleet.csv", "--format", "json").rows] == [3, 5]
 
 
-def test_figures_that_do_not_fit_are_set_aside_whatever_the_suites_age(fleet, tmp_path):
+@pytest.mark.parametrize("many_rows", [10, 10**6])
+def test_figures_that_do_not_fit_are_set_aside_whatever_the_suites_age(
+    fleet, tmp_path, monkeypatch, many_rows
+):
+    monkeypatch.setattr("ferrylab.tasks.validation._MANY_ROWS", many_rows)
     fleet.frame.loc[0, "dwt_t"] = 41
     ships = with_good_ships(fleet)
     quick = split_good_rows(ships).problems

@@ -48,7 +48,8 @@ class Figures:
         for names, power in proportion.over:
             if (values := self._first_known(names)) is None:
                 return None
-            size = values**power if size is None else size * values**power
+            factor = values if power == 1 else values**power
+            size = factor if size is None else size * factor
         return size
 
     def _first_known(self, names: tuple[str, ...]) -> np.ndarray | None:
