@@ -49,6 +49,14 @@ def test_a_depth_elsewhere_is_the_waters_with_a_warning_unless_the_table_proves_
         assert table.frame["water_depth_m"][0] == 9 and not table.warnings
 
 
+@pytest.mark.parametrize(
+    "header", ["Depth (moulded)", "Depth (mld) [m]", "Moulded depth", "Depth to main deck"]
+)
+def test_a_depth_that_says_it_is_the_hulls_is_neither_read_nor_offered(read, header):
+    with pytest.raises(InputError, match=r"missing column water_depth_m.*'HEADER=water_depth_m'"):
+        read(CASE(header, 9), "squat")
+
+
 def test_a_second_width_may_be_the_channels(read):
     assert "'Width=channel_width_m'" in read(CASE("water_depth_m,Width", "9,120"), "squat").warnings[-1]
 

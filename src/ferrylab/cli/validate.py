@@ -125,19 +125,19 @@ def _check_table(table: Table, place: _Place, output_format: str) -> tuple[Table
 
 def _check_record(sheet: Sheet, options: ReadOptions, place: _Place) -> tuple[Table, list[str]]:
     """Reduce it as a run does. Outside data/, nothing has told of the model that its results belong to."""
-    from ferrylab.studies.records.rows import rao_table, squat_table
-    from ferrylab.studies.records.tables import reduce_file
+    from ferrylab.studies.records.tables import _tables, reduce_file
 
     cells = set_aside(read_own_table(sheet, options), [])
     reduction = reduce_file(sheet, options)
     cells.notes.append(reduction.summary)
     cells.warnings += [warning for warning in reduction.warnings if warning not in cells.notes]
     try:
-        joined = (rao_table if reduction.waves else squat_table)(reduction, options)
+        joined = _tables(reduction, options)[0]
     except InputError as error:
         if place.name:
             raise
         return cells, [str(error)]
     cells.notes += joined.notes
-    cells.warnings += [*joined.warnings, *map(describe, set_aside(joined, find_problems(joined)).problems)]
-    return cells, ["it gives no row to any study."] * joined.frame.empty
+    cells.warnings += joined.warnings
+    faults = [describe(problem) for problem in set_aside(joined, find_problems(joined)).problems]
+    return cells, faults + [f"{sheet.file}: it gives no row to any study."] * joined.frame.empty

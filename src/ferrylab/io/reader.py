@@ -151,6 +151,7 @@ def _merit(sheet: Sheet, kind: Kind, options: ReadOptions) -> tuple[bool, int, b
     special = _special_reader(kind.name)
     if special is not None and hasattr(special, "recognises") and special.recognises(sheet):
         return True, max(len(found), len(kind.required)), True
+    others -= {column.name for column in kind.columns if column.filled}  # elsewhere it is only a remark
     distinctive = [name for name in found - others if (column := kind.column(name)) and not column.text]
     is_likely = (
         bool(distinctive)

@@ -68,7 +68,9 @@ def _rao(table: Table, settings: Any, found: Rehearsal) -> None:
     from ferrylab.models.transfer.fit import Fitting, usable_orders
     from ferrylab.studies.seakeeping.curves import split_curves
 
-    for measured in split_curves(table.frame):
+    curves = split_curves(table.frame, table.origins)
+    found.shortfalls += ["it has no curve in head seas."] * (not curves)
+    for measured in curves:
         measured.require_unit()
         with found.mendable(f"{measured.name} cannot be fitted: "):
             usable_orders(measured.curve, Fitting())

@@ -28,7 +28,7 @@ KIND = Kind(
             "water_depth_m",
             "m",
             "Water depth",
-            ("depth of water", "channel depth", "depth", "h"),
+            ("depth of water", "depth water", "channel depth", "depth", "h"),
             low=0.01,
             high=11000,
             filled=True,

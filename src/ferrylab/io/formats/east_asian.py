@@ -29,6 +29,8 @@ _WORD = re.compile("(?<![a-z])[\u3041-\u30ff\u4e00-\u9fff\uac00-\ud7a3]{2,}+(?![
 
 def likely_code_pages(sample: bytes) -> list[str]:
     """The code page of some lines of text, then any that fits as well. Empty if they are not East Asian."""
+    if not re.search(rb"[\x80-\xbf]", sample):  # only the letters of a Cyrillic or Greek code page
+        return []
     shares = {page.name: _everyday_share(sample, page) for page in _CODE_PAGES}
     best = [name for name, share in shares.items() if share == max(shares.values()) >= _LEAST_SHARE]
     if best and len(_wide(sample.decode(best[0]))) >= _TELLING_CHARACTERS:

@@ -16,6 +16,7 @@ _MISSPELT = 0.9
 _TELLING_UNITS = ("m/s", "W")  # a ship has many lengths and weights, but few speeds and powers
 _OTHER_THINGS = re.compile(
     r"aux|thrust|gen(?!eral)|shore|hotel|batter|wind|current|wave|lane|ramp|deck|door|air|net|sway|lim|each"
+    r"|mou?lded|mld"
     r"|(?<![a-z])(ae|per|pto|pti)(?![a-z])"
 )
 
@@ -44,7 +45,9 @@ def _may_be(sheet: Sheet, header: str, column: Column) -> bool:
     if len(column.name) > 7 and SequenceMatcher(None, key(header), key(column.name)).ratio() >= _MISSPELT:
         return True
     words, unit = snake_case(sheet.labels[header]), sheet.units.get(header)
-    if not column.cues or not sheet.is_numeric(header) or _OTHER_THINGS.search(words):
+    if column.slope:
+        return words.endswith(column.cues)
+    if not column.cues or not sheet.is_numeric(header) or _OTHER_THINGS.search(snake_case(header)):
         return False
     size = units.factor(unit, column.unit) if unit and units.find(unit) else 1
     is_cued = any(word.endswith(column.cues) for word in re.findall("[a-z]+", words))

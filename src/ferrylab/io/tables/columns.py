@@ -76,9 +76,9 @@ def _numbers(sheet: Sheet, match: Match, kind: Kind, table: Table, parsed: Parse
             f"{sheet.file}: converted {header!r} from {', '.join(converted)} to {column.unit or 'a ratio'}."
         )
     others = sorted(unit for unit in parsed.cell_units if units.factor(unit, match.unit or unit) != 1)
-    if others and not parsed.without_unit:
+    if others and match.is_unit_a_setting and not parsed.without_unit:
         table.warnings.append(
-            f"{sheet.file}, column {header!r}: its unit {match.unit} had no effect, since every cell has its "
+            f"{sheet.file}, column {header!r}: the unit {match.unit} had no effect, since every cell has its "
             f"own, such as {others[0]}."
         )
     if parsed.footnoted:

@@ -14,7 +14,7 @@ from ferrylab.io.tables.columns import extra_column, known_columns
 from ferrylab.io.tables.constants import fill_constants, nearest_column
 from ferrylab.io.tables.headers import key, snake_case
 from ferrylab.io.tables.matching import candidates, measures_something_else, renamed, settled_matches
-from ferrylab.io.tables.names import NAMED_BY_USER, Match
+from ferrylab.io.tables.names import CANONICAL, NAMED_BY_USER, Match
 from ferrylab.io.tables.proportions import unusual_figures
 from ferrylab.io.tables.sheet import Sheet
 
@@ -70,9 +70,10 @@ def missing_columns(
     table: Table, missing: list[tuple[str, ...]], headers: Sequence[str] = (), offer: str = ""
 ) -> InputError:
     found = headers or [name for name in table.frame if name not in (SOURCE_FILE, SOURCE_ROW)]
-    remedy = offer or (
-        f"Name one with --column 'HEADER={missing[0][0]}', or give every row a value with "
-        f"--set {missing[0][0]}=VALUE (columns and constants in params.yaml)."
+    naming = f"{offer} Or" if offer else f"Name one with --column 'HEADER={missing[0][0]}', or"
+    remedy = (
+        f"{naming} give every row a value with --set {missing[0][0]}=VALUE "
+        "(columns and constants in params.yaml)."
     )
     return InputError(
         f"{', '.join(table.origins) or 'The table'}: missing column {'; '.join(map(' or '.join, missing))}, "
@@ -167,6 +168,6 @@ def _report_choices(
 
 def _is_real_rival(sheet: Sheet, best: Match, other: Match) -> bool:
     """Whether another header holds other numbers for the column, and neither the user nor a name decided."""
-    is_open = best.rank not in (NAMED_BY_USER, other.rank) and not best.column.text
+    is_open = best.rank not in (NAMED_BY_USER, CANONICAL, other.rank) and not best.column.text
     means_another = measures_something_else(other) or best.column.two_meanings
     return is_open and not means_another and not sheet.text(best.header).equals(sheet.text(other.header))

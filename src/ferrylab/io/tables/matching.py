@@ -1,5 +1,6 @@
 """Which header of a file is which column of the catalogue."""
 
+import re
 from collections import defaultdict
 
 from ferrylab.errors import InputError
@@ -22,6 +23,7 @@ from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
 from ferrylab.io.values.quantity import without_footnote
 
+_MOULDED = re.compile(r"mou?lded|\bmld\b|scantling", re.IGNORECASE)
 _HULL_SIZES = ("loa_m", "lpp_m", "beam_m", "draught_m")
 
 
@@ -78,13 +80,13 @@ def _match(sheet: Sheet, header: str, kind: Kind, options: ReadOptions) -> Match
     )
     chosen = setting_for(options.units, header, sheet.labels[header])
     match = find_column(name, kind, chosen or declared)
-    if match is None:
+    if match is None or (match.column.two_meanings and not target and _MOULDED.search(name)):
         return None
     if declared is not None and is_remark(declared, match.column):
         declared = None
     given = (chosen, setting_for(options.units, match.column.name), declared, match.unit)
     unit = next((unit for unit in given if unit is not None), None)
-    return Match(header, match.column, unit, NAMED_BY_USER if target else match.rank)
+    return Match(header, match.column, unit, NAMED_BY_USER if target else match.rank, any(given[:2]))
 
 
 def _best(file: str, rivals: list[Match]) -> Match:
@@ -101,32 +103,27 @@ def _best(file: str, rivals: list[Match]) -> Match:
 
 
 def _other_meaning(sheet: Sheet, match: Match) -> str | None:
-    label = key(without_footnote(sheet.labels[match.header]))
+    label = key(without_footnote(re.split(r"[(\[]", sheet.labels[match.header])[0]))
     return None if match.rank == NAMED_BY_USER else dict(match.column.two_meanings).get(label)
 
 
 def _doubt(sheet: Sheet, match: Match, other: str, matches: dict[str, Match]) -> list[str]:
     """Refuse a header with two meanings that stands among the hull's sizes; warn where nothing tells."""
     sizes = [matches[name].header for name in _HULL_SIZES if name in matches]
-    if any(name.startswith("sinkage") for name in matches) or _varies_for_one_hull(
-        sheet, match.header, sizes
-    ):
-        return []
+    if len(sizes) < 2 or any(name.startswith("sinkage") for name in matches):
+        return []  # tank runs
     name, places = match.column.name, [sheet.headers.index(header) for header in sizes]
+    is_among_sizes = min(places) < sheet.headers.index(match.header) < max(places)
+    varies = (sheet.text(match.header).groupby([sheet.text(size) for size in sizes]).nunique() > 1).any()
     remedy = (
         f"If it is the {match.column.meaning.lower()}, say so with --column '{match.header}={name}'. "
         f"If not, add a column {name} or use --set {name}=VALUE (columns and constants in params.yaml)."
     )
-    if places and min(places) < sheet.headers.index(match.header) < max(places):
+    if is_among_sizes and not varies:
         raise InputError(
             f"{sheet.file}: {match.header!r} may be {other}, among whose sizes it stands. {remedy}"
         )
-    if sheet.labels[match.header].islower() and len(sheet.labels[match.header]) == 1:
-        return []  # the small letter is the formulas' own symbol
+    is_symbol = sheet.labels[match.header].islower() and len(sheet.labels[match.header]) == 1
+    if is_symbol or (varies and not is_among_sizes):
+        return []
     return [f"{sheet.file}: {match.header!r} is read as {name}, but may be {other}. {remedy}"]
-
-
-def _varies_for_one_hull(sheet: Sheet, header: str, sizes: list[str]) -> bool:
-    if len(sizes) < 2:
-        return True  # the hull is described elsewhere
-    return bool((sheet.text(header).groupby([sheet.text(size) for size in sizes]).nunique() > 1).any())

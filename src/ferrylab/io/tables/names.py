@@ -31,6 +31,7 @@ class Match(NamedTuple):
     column: Column
     unit: str | None
     rank: int = NAMED_BY_USER
+    is_unit_a_setting: bool = False
 
 
 def find_column(name: str, kind: Kind, unit: str | None = None) -> Match | None:
