@@ -72,6 +72,7 @@ def _rao(table: Table, settings: Any, found: Rehearsal) -> None:
     found.shortfalls += ["it has no curve in head seas."] * (not curves)
     for measured in curves:
         measured.require_unit()
+        found.warnings += [f"{measured.name}: {warning}" for warning in measured.warnings]
         with found.mendable(f"{measured.name} cannot be fitted: "):
             usable_orders(measured.curve, Fitting())
 

@@ -1,5 +1,7 @@
 """One column of a sheet as the column of the catalogue that it was matched to."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,7 @@ from ferrylab.io.values import units
 from ferrylab.io.values.number_column import Parsed
 from ferrylab.io.values.slope import run_of
 
-Cells = np.ndarray | pd.Series
+Cells: TypeAlias = np.ndarray | pd.Series
 
 
 def known_columns(sheet: Sheet, matches: dict[str, Match], kind: Kind, table: Table) -> dict[str, Cells]:

@@ -10,13 +10,11 @@ from ferrylab.io.catalogue.column import Column, Kind, Proportion
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.values.number_column import Parsed
 
-Columns = pd.DataFrame | Mapping[str, Any]
-
 
 class Figures:
     """A table's numbers, without those that are known to be wrong: one slip then gives one problem."""
 
-    def __init__(self, columns: Columns, kind: Kind) -> None:
+    def __init__(self, columns: pd.DataFrame | Mapping[str, Any], kind: Kind) -> None:
         self._columns, self._kind = columns, kind
         self._values: dict[tuple[str, ...], np.ndarray | None] = {}
 

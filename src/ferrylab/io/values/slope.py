@@ -30,7 +30,8 @@ def run_of(cell: str, unit: str | None = None, header: str = "") -> float:
     if ratio := _RATIO.fullmatch(text):
         return _of_ratio(ratio, first)
     terms = parse(text)
-    if len(terms) != 1 or terms[0].multiple or not is_slope_unit(unit := terms[0].unit or unit or ""):
+    unit = (terms[0].unit if terms else "") or unit or ""
+    if len(terms) != 1 or terms[0].multiple or not is_slope_unit(unit):
         raise ValueError("is no slope; write it as 3, 1:3, 33 % or 18°")
     number = min(terms[0].readings.values())
     if to_radians := units.factor(unit, "rad"):
