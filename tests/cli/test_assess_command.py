@@ -82,7 +82,7 @@ def test_the_needed_and_the_installed_power_are_set_side_by_side(assess):
         [FERRY, FERRY | {"speed_kn": 15}, FERRY | {"speed_kn": 26, "block_coefficient": 0.78}]
     ).rows
     assert "such ferries install" not in usual["warnings"].lower()
-    assert "more than this hull needs" in slow["warnings"]
+    assert "this hull needs" in slow["warnings"].lower()
     assert fast["effective_power_kw"] > fast["power_kw"]
     assert "effective power alone exceeds" in fast["warnings"]
 

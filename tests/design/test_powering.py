@@ -120,6 +120,21 @@ def test_a_hull_file_is_measured(powering):
     assert "block coefficient" not in measured["assumptions"]
 
 
+@pytest.mark.slow
+def test_a_mesh_gives_a_ship_its_form(powering, realfiles):
+    ship = {"lpp_m": 151.23, "beam_m": 27.6, "draught_m": 5.933, "speed_kn": 22}
+    mesh = realfiles / "hulls" / "ropax.stl"
+    named, flagged = (
+        powering(ship | {"offsets": str(mesh)}),
+        powering(ship, "--offsets", mesh, "--waterline", 0),
+    )
+    speed = 22 * 1852 / 3600
+    friction = 1026.021 / 2 * speed**2 * 4140 * ittc57_friction(speed * 151.23 / 1.1892e-6)
+    assert [answer.rows[0]["friction_resistance_n"] for answer in (named, flagged)] == pytest.approx(
+        [friction] * 2, rel=0.02
+    )
+
+
 def test_a_models_run_is_scaled_by_froudes_method(powering):
     run = pd.read_csv(DELFT["tank_resistance"]).iloc[8]
     model, ship = run["speed_m_s"], 5 * run["speed_m_s"]

@@ -128,8 +128,10 @@ def test_a_small_ferry_is_warned_that_real_ones_install_far_more():
 def test_without_a_workspace_the_verdict_comes_first(cli, tmp_path, monkeypatch):
     monkeypatch.delenv("FERRYLAB_WORKSPACE", raising=False)
     monkeypatch.chdir(tmp_path)
-    pd.DataFrame([FERRY]).to_csv("c.csv", index=False)
+    Path("route.csv").write_text("hs,tp,share_pct\n1,6,70\n5,10,30\n", encoding="utf-8")
+    pd.DataFrame([FERRY | {"wave_climate": "route.csv"}]).to_csv("c.csv", index=False)
     answer = cli("assess", "c.csv", "--html", "sheet.html")
     assert answer.out.splitlines()[2].startswith("Verdict: fails EEDI phase 3 by")
+    assert "On the route: within the passenger limit 70 %" in answer.out
     assert "`ferrylab run` would add" in answer.out
     assert "fails EEDI phase 3" in Path("sheet.html").read_text(encoding="utf-8")

@@ -8,8 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ferrylab.cli.hull_flags import add_hull_arguments, craft_from, given_hull_flags
 from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.design.craft import Craft
 from ferrylab.design.particulars import NOT_FOR_POWERING, faults
 from ferrylab.design.powering.attachments import attachments_of
 from ferrylab.design.powering.bodies import METHODS
@@ -43,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", choices=METHODS, help="by default the one that suits each ship")
     for name, (metavar, purpose) in _FILES.items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=Path, metavar=metavar, help=purpose)
+    add_hull_arguments(parser)
     add_format_argument(parser)
     add_read_arguments(parser)
 
@@ -58,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
     bad = faults(table, NOT_FOR_POWERING).dropna()
     ships = with_design_speed(_with_files(table.frame, args), args.knots)
     ships.loc[bad.index, "beam_m"] = np.nan  # no default may stand in for a bad value
-    found = attachments_of(ships, lambda name: _locate(name, folders, workspace))
+    found = attachments_of(ships, lambda name: _locate(name, folders, workspace), _flagged_hull(args, ships))
     powering = powering_of(ships, found, args.method)
     result = powering.table(args.knots).assign(row=ships[SOURCE_ROW])
     result["reason"] = bad.reindex(result.index).fillna(result["reason"])
@@ -117,6 +120,23 @@ def _with_files(ships: pd.DataFrame, args: argparse.Namespace) -> pd.DataFrame:
             raise InputError(f"{path}: there is no such file.")
         ships = ships.assign(**{name: str(path.resolve())})
     return ships
+
+
+def _flagged_hull(args: argparse.Namespace, ships: pd.DataFrame) -> Craft | None:
+    """The hull of --offsets as the hull flags describe it. By default it floats at the ships' one draught."""
+    flags = given_hull_flags(args)
+    if flags and args.offsets is None:
+        warn(f"{', '.join(flags)} had no effect: hull flags describe the file of --offsets.")
+    if not flags or args.offsets is None:
+        return None
+    if (
+        args.draught is None
+        and args.waterline is None
+        and not args.scale_to
+        and ships["draught_m"].nunique() == 1
+    ):
+        args.draught = float(ships["draught_m"].max())
+    return craft_from(args, args.offsets, ReadOptions())
 
 
 def _locate(name: str, folders: list[Path], workspace: Workspace | None) -> tuple[Path, ReadOptions]:

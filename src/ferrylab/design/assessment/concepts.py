@@ -9,7 +9,7 @@ import pandas as pd
 from ferrylab.design.assessment import power as fleetwise
 from ferrylab.design.assessment.compliance import DESIGN, SPEEDS_PCT, PowerCurves, verdicts
 from ferrylab.design.assessment.evidence import Evidence
-from ferrylab.design.assessment.motions import motions_of
+from ferrylab.design.assessment.motions import climate_of, motions_of
 from ferrylab.design.assessment.parts import Part
 from ferrylab.design.assessment.remarks import fleet_remarks, needed_remarks, rule_remarks
 from ferrylab.design.assessment.resistance import powering_for, resistance_in
@@ -22,11 +22,12 @@ from ferrylab.errors import InputError
 from ferrylab.io.remarks import join_remarks
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import records
+from ferrylab.naval.hull.body import Hull
 
-DETAILS = ("speed_power", "nearest", "squat", "resistance", "comfort")
+DETAILS = ("speed_power", "nearest", "squat", "resistance", "comfort", "climate")
 
-_OPTIONAL_PARTS = {"squat": squat_of, "comfort": motions_of}
-_NEEDS = {"squat": "water_depth_m"}
+_OPTIONAL_PARTS = {"squat": squat_of, "comfort": motions_of, "climate": climate_of}
+_NEEDS = {"squat": "water_depth_m", "climate": "a wave_climate"}
 _FIRST = ("name", "rule", "compliance", "compliance_margin_pct", "required_power_kw")
 _OF_THE_VERDICT = (
     *(
@@ -163,7 +164,7 @@ def _assess_sound(stated: pd.DataFrame, sources: Evidence) -> list[Assessment]:
             "fleet",
             fleet_remarks(one.figures, installed.assumptions[row], sources.untrained, nearest.get(label)),
         )
-        _add_optional_parts(one, ship, sources)
+        _add_optional_parts(one, ship, sources, powering.attachments.hulls.get(row))
         assessments.append(one)
     return assessments
 
@@ -203,9 +204,9 @@ def _with_tonnage(concepts: pd.DataFrame, sources: Evidence) -> tuple[pd.DataFra
     return filled, {label: words.format(gt, miss_pct) for label, gt in filled.loc[lacking, "gt"].items()}
 
 
-def _add_optional_parts(one: Assessment, ship: Ship, sources: Evidence) -> None:
+def _add_optional_parts(one: Assessment, ship: Ship, sources: Evidence, lines: Hull | None) -> None:
     for topic, part in _OPTIONAL_PARTS.items():
         try:
-            one.add(topic, part(ship, sources))
+            one.add(topic, part(ship, sources, lines))
         except InputError as error:
             raise InputError(f"{ship.place}, {topic}: {error}") from None

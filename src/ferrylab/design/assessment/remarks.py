@@ -143,6 +143,12 @@ def _disagreement(figures: Row) -> str:
             "install: check the speed "
             "and the form, and do not size engines by the fleet"
         )
+    if not figures["in_domain"] and max(needed / usual, usual / needed) > _DISAGREEMENT:
+        return (
+            f"this hull needs {needed / usual:.2g} times what the fleet's model gives, but "
+            "few ferries are like "
+            "it: go by the hull, and confirm it by a trial of a similar ship"
+        )
     if needed > usual and (needed > _DISAGREEMENT * usual or needed > figures["power_upper_kw"]):
         return (
             f"this hull needs {100 * (needed / usual - 1):.0f} % more than such ferries "

@@ -19,6 +19,7 @@ CAPTIONS = {
     "squat": "Squat by formula",
     "resistance": "Resistance",
     "comfort": "Passengers sick within two hours, %",
+    "climate": "Comfort in the wave climate",
 }
 _CURVE_COLUMNS = [
     "speed_kn",
@@ -47,7 +48,8 @@ def findings(one: Assessment) -> dict[str, str]:
         "Main unknown": _main_unknown(known),
         "Shallow water": _squat(known),
         "Resistance": _resistance(known),
-        "Comfort": _comfort(one),
+        "Comfort": _comfort(known),
+        "On the route": _route(known, one.given.get("speed_kn", 0)),
     }
     return {topic: text for topic, text in sentences.items() if text}
 
@@ -64,6 +66,9 @@ def short_tables(one: Assessment) -> dict[str, pd.DataFrame]:
         ),
         "resistance": lambda table: table.iloc[::2].round({"froude": 3}),
         "comfort": _sickness_by_position,
+        "climate": lambda table: table.round(
+            {"share_pct": 1, "rms_acceleration_m_s2": 2, "comfort_speed_kn": 1}
+        ),
     }
     return {CAPTIONS[name]: short[name](table) for name, table in one.tables.items()}
 
@@ -163,7 +168,7 @@ def _squat(known: Figures) -> str:
     if "squat_m" in known:
         sentences.append(
             "squat {squat_m:.2f} m and clearance {clearance_m:.2f} m".format(**known)
-            + doubt("squat_in_range")
+            + f", by {known['squat_source']}{doubt('squat_in_range')}"
         )
     if "speed_limit_kn" in known:
         sentences.append(f"speed limit {known['speed_limit_kn']:.1f} kn{doubt('speed_limit_in_range')}")
@@ -177,10 +182,25 @@ def _resistance(known: Figures) -> str:
     return f"{force} kN of bare hull at the design speed, or {power} kW of effective power."
 
 
-def _comfort(one: Assessment) -> str:
-    if "comfort" not in one.tables:
+def _comfort(known: Figures) -> str:
+    seas = [int(found[1]) for name in known if (found := re.fullmatch(r"msi_sea_state_(\d+)_pct", name))]
+    if not seas:
         return ""
-    amidships = one.tables["comfort"].query("position == 'centre'")
-    shares = ", ".join(f"{row.msi_pct:.0f} % in sea state {row.sea_state}" for row in amidships.itertuples())
-    doubt = "" if one.figures["comfort_in_domain"] else " (beyond the tests)"
-    return f"seasick amidships within two hours of head seas: {shares}{doubt}."
+    shares = ", ".join(f"{_share(known, f'msi_sea_state_{sea}')} in sea state {sea}" for sea in seas)
+    doubt = "" if known["comfort_in_domain"] else " (out of range)"
+    return f"seasick amidships within two hours of head seas: {shares}, by {known['comfort_source']}{doubt}."
+
+
+def _route(known: Figures, speed_kn: float) -> str:
+    if "time_within_limit_pct" not in known:
+        return ""
+    text = f"within the passenger limit {_share(known, 'time_within_limit')} of the time at {speed_kn:g} kn"
+    if known["time_within_limit_slowed_pct"] > known["time_within_limit_pct"]:
+        text += f", and {known['time_within_limit_slowed_pct']:.0f} % at {known['comfort_speed_kn']:.1f} kn"
+    return text + "."
+
+
+def _share(known: Figures, stem: str) -> str:
+    """A per cent, with its spread where the form is assumed."""
+    low, high = (f"{known.get(f'{stem}_{end}_pct', 0):.0f}" for end in ("lower", "upper"))
+    return f"{known[f'{stem}_pct']:.0f} %" + (f" ({low} to {high})" if low != high else "")

@@ -53,11 +53,7 @@ class Attachments:
             self.notes[row].append(f"form measured from {craft.name}, stretched from {own}")
             hull = _stretched(hull, *size)
         self.hulls[row], self.measured[row] = hull, particulars_of(hull, hulls)
-        if any("taken as the waterline" in note for note in craft.notes):
-            self.warnings[row].append(
-                f"the top of {craft.name} is taken as its waterline: give offsets_draught_m "
-                "if it has topsides"
-            )
+        self.warnings[row] += craft.warnings
         stated, volume = stated_volume_m3(ship)[0], hulls * hull.volume_m3
         if abs(stated / volume - 1) > _SAME_VOLUME:
             self.warnings[row].append(
@@ -71,10 +67,15 @@ class Attachments:
             )
 
 
-def attachments_of(ships: pd.DataFrame, locate: Locate) -> Attachments:
-    """What the columns ``offsets``, ``tank_resistance`` and ``trials`` name. Each file is read once."""
+def attachments_of(ships: pd.DataFrame, locate: Locate, hull: Craft | None = None) -> Attachments:
+    """What the columns ``offsets``, ``tank_resistance`` and ``trials`` name. Each file is read once.
+
+    ``hull`` stands in for every file of offsets.
+    """
     found = Attachments()
-    craft = cache(lambda name, waterline, lpp, draught: _craft(*locate(name), waterline, lpp, draught))
+    craft = cache(
+        lambda name, waterline, lpp, draught: hull or _craft(*locate(name), waterline, lpp, draught)
+    )
     towed = cache(lambda name: towing_tests(*locate(name)))
     trials = cache(lambda name: Trials(name, read_trials(*locate(name))))
     named = ships.reindex(columns=["offsets", "tank_resistance", "trials"])
