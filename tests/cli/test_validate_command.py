@@ -1,5 +1,7 @@
 """`validate` calls no table good that its study would refuse."""
 
+from pathlib import Path
+
 import pytest
 
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
@@ -53,6 +55,17 @@ def test_pitch_without_its_unit_is_refused(check):
 def test_offsets_that_make_no_hull_are_refused(check):
     answer = check("x_m,z_m,half_breadth_m,draught_m\n" + "".join(f"5,{z},2,3\n" for z in range(20)))
     assert answer.code == 2
+
+
+def test_a_hull_takes_the_hull_flags_and_may_lack_no_offset(cli, check):
+    path = Path(__file__).parents[1] / "cases" / "hulls" / "numbered_waterlines.csv"
+    flags = ("--length", 100, "--draught", 6.25)
+    assert cli("validate", path, *flags).code == 2
+    assert "a good hull, 100 m long" in cli("validate", path, *flags, "--waterline-spacing", 0.625).err
+    offsets = (SAMPLE_DATA / "delft372_demihull_offsets.csv").read_text(encoding="utf-8")
+    assert NOT_ENOUGH in check(offsets).err
+    answer = check(offsets + "1,0.1,wide\n")
+    assert answer.code == 2 and "wide" in answer.out
 
 
 def test_an_own_table_is_held_to_its_study(check):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ferrylab.cli.hull_flags import add_hull_arguments, craft_from, given_hull_flags, hull_options
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.errors import InputError, warn
@@ -55,15 +56,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--kind", choices=_CHOICES, help="kind of table; by default its columns tell")
     add_format_argument(parser)
     add_read_arguments(parser)
+    add_hull_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     place = _Place.of(args.file)
     options = place.params.read_options(place.name or "").updated(read_options(args))
-    sheet = read_sheet(args.file, options)
+    sheet = read_sheet(args.file, hull_options(args, options))
     kind = args.kind or options.kind or _detected_kind(sheet, options, place)
     if kind != OWN_KIND and place.own_studies():
         _check_table(read_own_table(sheet, options), place, args.format)
+    if flags := given_hull_flags(args):
+        if kind == "offsets":
+            return _check_hull(args, sheet, options, place)
+        warn(f"{', '.join(flags)} had no effect, since {sheet.file} is no hull.")
     if kind == RECORD_KIND:
         good, shortfalls = _check_record(sheet, options, place)
     else:
@@ -121,6 +127,18 @@ def _check_table(table: Table, place: _Place, output_format: str) -> tuple[Table
         good.warnings += found.warnings
         shortfalls += found.shortfalls
     return good, shortfalls
+
+
+def _check_hull(args: argparse.Namespace, sheet: Sheet, options: ReadOptions, place: _Place) -> None:
+    """With flags, the hull is checked as the commands that take them read it."""
+    draught = ReadOptions(constants={"draught_m": args.draught} if args.draught else {})
+    as_flagged = hull_options(args, options)
+    with suppress(InputError):  # reading it as a craft says why
+        good = validate(read_table(sheet, "offsets", draught.updated(as_flagged)), place.suites)
+        _report(replace(good, notes=[], warnings=[]), args.format)
+    hull = craft_from(args, args.file, options).hull
+    size = f"{hull.length_m:.4g} m long at a draught of {hull.draught_m:.4g} m"
+    note(f"{sheet.file} (offsets): a good hull, {size}.")
 
 
 def _check_record(sheet: Sheet, options: ReadOptions, place: _Place) -> tuple[Table, list[str]]:

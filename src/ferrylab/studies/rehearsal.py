@@ -78,18 +78,19 @@ def _rao(table: Table, settings: Any, found: Rehearsal) -> None:
 
 
 def _offsets(table: Table, settings: Any, found: Rehearsal) -> None:
-    from ferrylab.design.craft import by_hull, craft_of
+    from ferrylab.design.craft import by_hull, craft_of, require_whole
 
-    if table.problems:
-        found.shortfalls.append("without the rows listed it is another hull. Correct them.")
+    require_whole(table.problems, table.origins)
     for name, rows in by_hull(table.frame).items():
-        draught = None
-        if "draught_m" not in rows or rows["draught_m"].isna().all():
-            draught = float(rows["z_m"].max() - max(rows["z_m"].min(), 0)) / 2
+        if rows.filter(["draught_m", "waterline_z_m"]).isna().all(axis=None):
+            rows = rows.assign(waterline_z_m=(rows["z_m"].min() + rows["z_m"].max()) / 2)
             found.shortfalls.append(
-                f"{name} has no draught, so it was checked at half its depth. Give it the constant draught_m."
+                f"{name} has no draught, so it was checked at half its height. Give it --draught (constant "
+                "draught_m in params.yaml)."
             )
-        found.notes += craft_of(name, rows, draught).notes
+        craft = craft_of(name, rows)
+        found.notes += craft.notes
+        found.warnings += craft.warnings
 
 
 def _resistance(table: Table, settings: Any, found: Rehearsal) -> None:
