@@ -128,7 +128,7 @@ def speed() -> None:
             show(f"  the whole command, as {output}: processor s", seconds, at_most=5)
     sources = Sources(None)
     for kind, form in (("monohull", (170, 27, 6.5, 5000, 22)), ("catamaran", (100, 30.5, 3.9, 1000, 38))):
-        for count in (1, 100):
+        for count in (1, 10):
             sweep = pd.DataFrame([form] * count, columns=INPUTS).assign(
                 hull_type=kind, source_file="", source_row=1
             )

@@ -114,12 +114,19 @@ def towing_tests(path: Path, options: ReadOptions) -> Towed:
 def particulars_of(hull: Hull, hulls: int) -> dict[str, float]:
     """What the lines of one hull say of a ship that has one or two of them, in a fleet table's columns."""
     form, lcf_pct = measure_form(hull)
-    same = ("waterplane_coefficient", "lcb_pct", "bulb_area_m2", "bulb_centre_m", "transom_area_m2")
+    same = (
+        "waterplane_coefficient",
+        "lcb_pct",
+        "bulb_area_m2",
+        "bulb_centre_m",
+        "transom_area_m2",
+        "stern_shape",
+    )
     return {
         "lwl_m": form.length_m,
         "volume_m3": hulls * form.volume_m3,
         "wetted_area_m2": hulls * form.wetted_area_m2,
-        "midship_coefficient": min(form.midship_coefficient * form.draught_m / hull.draught_m, 1.0),
+        "midship_coefficient": form.midship_coefficient,
         "lcf_pct": lcf_pct,
         **{name: getattr(form, name) for name in same},
         **({"demihull_beam_m": form.beam_m} if hulls == 2 else {}),

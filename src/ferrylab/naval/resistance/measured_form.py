@@ -14,9 +14,9 @@ from ferrylab.naval.resistance import holtrop
 from ferrylab.naval.resistance.curve import Conditions, ResistanceCurve
 from ferrylab.naval.resistance.holtrop import Form
 
-_DRY = 2e-3  # of the beam: a waterline narrower than this has closed
-_LEAST_BULB = 0.01  # of the midship section
-_SYMMETRIC = 2e-3  # of the length, between the centres of buoyancy and flotation
+_AFTERBODY = np.linspace(0.1, 0.25, 7)  # of the waterline, from its aft end
+# C_stern by the share of breadth times draught that a section fills: a triangle, a parabola, an ellipse.
+_STERNS = ((1 / 2, 2 / 3, np.pi / 4), (-10, 0, 10))
 _LEAST_SHIP_M = 15.0
 
 
@@ -26,43 +26,31 @@ def form_of(hull: Hull) -> Form:
 
 
 def measure_form(hull: Hull) -> tuple[Form, float]:
-    """The form, and the centre of flotation in per cent of the waterline, forward of its middle.
-
-    The draught is that of the largest section, so a dome or a skeg does not count.
-    """
-    x, weights, areas = hull.stations_m, hull.length_weights, hull.sections.areas
-    breadths, depths, centres = _section_figures(hull)
-    lcb, lcf = (weights @ (x * values) / (weights @ values) for values in (areas, breadths))
-    # A ship's waterplane is fuller aft than its displacement is.
-    forward = -1 if lcf - lcb > _SYMMETRIC * hull.length_m else 1
-    wet = np.flatnonzero(breadths > _DRY * hull.beam_m)
-    if not len(wet):
+    """The form, and the centre of flotation in per cent of the waterline, forward of its middle."""
+    found, areas = hull.hydrostatics, hull.sections.areas
+    if not found.waterplane_area_m2 > 0:
         raise InputError(
             "the hull has no waterline at this draught: it is wholly under water. Check the draught."
         )
-    # The waterline runs on through stations that are too thin to measure, but not over a bulb.
-    solid = np.flatnonzero(areas > _LEAST_BULB * areas.max())
-    first = wet[0] - 1 if solid[0] < wet[0] else 0
-    last = wet[-1] + 1 if solid[-1] > wet[-1] else len(x) - 1
-    stern, stem = (first, last)[::forward]
-    length, middle, draught = abs(x[stem] - x[stern]), (x[stem] + x[stern]) / 2, depths[areas.argmax()]
-    # A bulb is wider than the waterline above it.
-    bulb = areas[stem] - breadths[stem] * depths[stem]
-    has_bulb = bulb > _LEAST_BULB * areas.max()
+    aft = found.aft_x_m + (found.fore_x_m - found.aft_x_m) * _AFTERBODY
+    area, breadth = (
+        np.interp(aft, hull.stations_m, y).sum() for y in (areas, hull.sections.waterline_breadths())
+    )
     form = Form(
-        length_m=length,
+        length_m=found.waterline_length_m,
         beam_m=hull.beam_m,
-        draught_m=draught,
+        draught_m=hull.draught_m,
         volume_m3=hull.volume_m3,
-        midship_coefficient=min(areas.max() / (hull.beam_m * draught), 1.0),
-        waterplane_coefficient=min(weights @ breadths / (length * hull.beam_m), 1.0),
-        lcb_pct=100 * forward * (lcb - middle) / length,
-        bulb_area_m2=bulb if has_bulb else 0.0,
-        bulb_centre_m=draught - centres[stem] if has_bulb else 0.0,
-        transom_area_m2=areas[stern] if breadths[stern] > _DRY * hull.beam_m else 0.0,
+        midship_coefficient=min(found.midship_coefficient, 1.0),
+        waterplane_coefficient=min(found.waterplane_coefficient, 1.0),
+        lcb_pct=found.lcb_pct,
+        bulb_area_m2=found.bulb_area_m2,
+        bulb_centre_m=found.bulb_centre_m,
+        transom_area_m2=float(areas[0 if found.bow_at_high_x else -1]),
+        stern_shape=float(np.interp(area / (breadth * hull.draught_m), *_STERNS)),
         wetted_area_m2=hull.wetted_area_m2,
     )
-    return form, float(100 * forward * (lcf - middle) / length)
+    return form, found.lcf_pct
 
 
 def holtrop_curve(hull: Hull, speed_m_s: ArrayLike, conditions: Conditions | None = None) -> ResistanceCurve:
@@ -102,7 +90,7 @@ def holtrop_curve(hull: Hull, speed_m_s: ArrayLike, conditions: Conditions | Non
     density, viscosity = conditions.water
     notes = [
         _figures(form),
-        f"Holtrop (1984) with a form factor k of {holtrop.form_factor(form):.3f} and a normal stern, in "
+        f"Holtrop (1984) with a form factor k of {holtrop.form_factor(form):.3f}, in "
         f"{density:.1f} kg/m³ and {viscosity:.4g} m²/s.",
     ]
     if form.length_m > _LEAST_SHIP_M:
@@ -114,27 +102,13 @@ def holtrop_curve(hull: Hull, speed_m_s: ArrayLike, conditions: Conditions | Non
     return ResistanceCurve(table, notes, _range_warnings(form, speed.max()))
 
 
-def _section_figures(hull: Hull) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each station, its breadth at the waterline, its depth, and the depth of its centre."""
-    sections = hull.sections
-    depth, half = sections.sample(8)
-    breadths, depths = np.zeros((2, sections.count))
-    at_surface = depth[:, -1] < 1e-6 * hull.draught_m
-    np.maximum.at(breadths, sections.station[at_surface], 2 * half[at_surface, -1])
-    solid = half.max(axis=1) > _DRY * hull.beam_m
-    np.maximum.at(depths, sections.station[solid], depth[solid, 0])
-    area, moment = (
-        np.bincount(sections.station, -np.trapezoid(half * arm, depth), sections.count) for arm in (1, depth)
-    )
-    return breadths, depths, moment / np.where(area > 0, area, np.inf)
-
-
 def _figures(form: Form) -> str:
     return (
         f"Measured: waterline {form.length_m:.5g} m, B {form.beam_m:.5g} m, T {form.draught_m:.4g} m, volume "
         f"{form.volume_m3:.5g} m³, wetted area {form.shell_m2:.5g} m², C_P {form.prismatic_coefficient:.3f}, "
         f"C_M {form.midship_coefficient:.3f}, C_WP {form.waterplane_coefficient:.3f}, "
-        f"LCB {form.lcb_pct:+.1f} %, bulb {form.bulb_area_m2:.3g} m², transom {form.transom_area_m2:.3g} m²."
+        f"LCB {form.lcb_pct:+.1f} %, bulb {form.bulb_area_m2:.3g} m², transom {form.transom_area_m2:.3g} m², "
+        f"C_stern {form.stern_shape:.0f}."
     )
 
 
