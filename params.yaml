@@ -35,8 +35,9 @@ studies:
     eexi_filter: true                     # Leave ships that fail EEXI out of training; the paper keeps only those that comply
     eexi_form: auto                       # regulation, paper for its simplified form, or auto to follow the protocol
     eexi_speed: listed                    # Without v_ref_kn: the listed speed, or approximate for the IMO's V_ref,app
-    outlier_alpha: 0.05                   # Level of the outlier tests; 0 keeps every ship
+    outlier_alpha: 0.05                   # Level of the outlier tests, over the whole fleet; 0 keeps every ship
     use_build_year: true                  # Let the models use year_built where most ships have one
+    use_flag: true                        # Let the models tell Japanese ships apart, if there are enough
     use_incomplete_ships: true            # Train on ships that lack only deadweight or draught, which are estimated
     repeats: 10                           # Random splits in the paper protocol
   squat:

@@ -78,7 +78,10 @@ def test_a_preparation_sees_no_held_out_group_and_extra_rows_are_not_scored():
     )
     comparison, _ = compare(problem, [line_on("x0", preparation="all")])
     assert comparison.leaderboard["rows"].tolist() == [40]
-    for fold, rows in enumerate(seen[1:6]):
+    fits = len(seen)
+    for fold in range(5):
+        rows = problem.training_rows("all", comparison.splits.folds == fold)
+        assert any(rows is prepared for prepared in seen[:fits])
         assert set(rows["hull"]).isdisjoint(table["hull"][comparison.splits.folds == fold])
         assert extra[rows.index].any()
 

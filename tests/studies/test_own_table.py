@@ -80,7 +80,9 @@ def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):
         "json",
     )
     assert {"model", "rmse", "mae", "mape_pct", "r"} <= set(answer.rows[0])
-    assert len(answer.rows) == 6
+    assert len([row for row in answer.rows if row["role"] != "average"]) == 6
+    assert "Simplest formula: [Drag (kN)] = " in answer.err
+    assert "% done, about" in answer.err
     errors = {row["model"]: row["rmse"] for row in answer.rows}
     assert list(errors.values()) == sorted(errors.values())
     assert errors["linear, log"] < errors["linear"] / 2

@@ -16,6 +16,7 @@ from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import FAMILIES
 from ferrylab.studies.power import study as power
+from ferrylab.studies.power.accuracy import _from_older_ships
 from ferrylab.studies.power.paper import split_rows
 from ferrylab.studies.power.preparation import outlier_reasons
 from ferrylab.studies.power.recipes import power_recipes
@@ -72,13 +73,44 @@ def test_the_band_holds_with_the_build_year_and_without():
     assert metrics["five_inputs_mape_pct"] != metrics["mape_pct"]
 
 
+def test_the_band_is_wider_for_a_small_ferry_and_holds_for_each_size(champion):
+    small, large = champion.predict(pd.DataFrame([(60, 14, 3, 400, 12), ORDINARY[1]], columns=INPUTS)).iloc
+    assert small["in_domain"]
+    assert np.log(small["upper"] / small["lower"]) > 1.4 * np.log(large["upper"] / large["lower"])
+    kinds = pd.read_csv(with_power()[0].study_folder("power") / "error_by_kind.csv")
+    assert kinds["count"][:3].sum() == 225
+    assert np.average(kinds["mape_pct"][:3], weights=kinds["count"][:3]) == pytest.approx(
+        with_power()[1].metrics["mape_pct"]
+    )
+    assert 85 <= np.average(kinds["coverage_pct"][:2], weights=kinds["count"][:2]) <= 95
+    assert 85 <= kinds["coverage_pct"][2] <= 95
+    assert kinds["ships"].iloc[-1].startswith("built after 20")
+
+
+def test_a_recent_japanese_ferry_gets_less_power_and_an_old_one_the_same(champion):
+    ships = pd.DataFrame([(185, 27, 6.8, 6500, 23)] * 2, columns=INPUTS).assign(year_built=[2018, 1980])
+    ratios = champion.formula(ships.assign(flag=" JPN")) / champion.formula(ships.assign(flag="Italy"))
+    assert (ratios[0] < 0.85, ratios[1]) == (True, 1)
+
+
+def test_the_newest_ships_power_cannot_reach_the_error_stated_for_newer_ships(table):
+    problem, years = problem_of(table, outlier_alpha=0)
+    doubled = problem.measured * np.where(problem.table["year_built"] > 2010, 2, 1)
+    problems = problem, replace(problem, table=problem.table.assign(main_power_kw=doubled))
+    recipes = [recipe_named("linear", years)]
+    before, after = (_from_older_ships(compare(each, recipes, quick=True)[0]) for each in problems)
+    assert before[0] <= 2010
+    assert np.isfinite(before[1]).sum() == (problem.scored & (problem.table["year_built"] > before[0])).sum()
+    np.testing.assert_array_equal(before[1], after[1])
+
+
 def test_the_funnel_accounts_for_every_row(table):
     folder = with_power()[0].study_folder("power")
     counts, ships = (pd.read_csv(folder / name) for name in ("funnel.csv", "funnel_ships.csv"))
     counts = counts.set_index("step")
     assert counts.loc[["rows read", "incomplete"], "ships"].tolist() == [421, 225]
     moved = (counts["removed"] + counts["added"]).drop(["rows read", "validation"])
-    assert ships["step"].value_counts().to_dict() == moved.to_dict()
+    assert ships["step"].value_counts().to_dict() == moved[moved > 0].to_dict()
     assert ships["reason"].notna().all()
     problem, _ = problem_of(table)
     assert counts["ships"].iloc[-1] == len(problem.preparations["filtered"](problem.table))
@@ -128,7 +160,7 @@ def test_too_few_ships_stop_the_study(table):
         ((200, 16, 6.5, 6000, 23), "length_over_beam"),
         ((170, 27, 6.5, 5e6, 22), "deadweight_ratio"),
         ((200, 26, 6.8, 6000, 35), "speed_kn"),
-        ((75, 10, 2.8, 500, 15), "for the other inputs"),
+        ((75, 10, 2.8, 500, 15), "no case in the data is near"),
     ],
 )
 def test_odd_ships_are_flagged_with_the_reason(champion, ship, reason):
@@ -140,9 +172,9 @@ def test_odd_ships_are_flagged_with_the_reason(champion, ship, reason):
 def test_ordinary_ferries_pass(champion):
     answers = champion.predict(pd.DataFrame(ORDINARY, columns=INPUTS))
     assert answers["in_domain"].all()
-    assert answers["assumptions"].str.fullmatch(r"built in 20\d\d or later").all()
+    assert (answers["assumptions"] == "built in 2019 or later; not under the Japanese flag").all()
     fleet = pd.read_csv(with_power()[0].study_folder("power") / "fleet.csv")
-    assert champion.predict(fleet)["in_domain"].mean() > 0.9
+    assert champion.predict(fleet)["in_domain"].mean() > 0.98
 
 
 def test_a_new_ships_power_rises_with_speed_and_a_future_year_is_not_extrapolated(champion):

@@ -1,18 +1,23 @@
 """``ferrylab compare``."""
 
 import argparse
-from contextlib import closing
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit, note
+from ferrylab.cli.progress import progress
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.errors import InputError, warn
 from ferrylab.io.reader import read_own_table
+from ferrylab.models.selection.simplest import SIMPLEST, simplest_formula
 from ferrylab.studies.families import FAMILIES
+from ferrylab.studies.jobs import Job, Outcome, RunJobs
 from ferrylab.studies.own_table import Settings, prepare
 from ferrylab.studies.regression import compare
-from ferrylab.studies.regression_output import stated_error
+from ferrylab.studies.statements import champion_in_words, simplest_in_words, stated_error
 from ferrylab.tasks.workers import LocalPool, worker_count
 from ferrylab.workspace.params import Params
 
@@ -54,16 +59,38 @@ def run(args: argparse.Namespace) -> None:
         features=args.feature,
         folds=args.folds,
         metric=args.metric,
-        models=args.model,
+        models=[name for name in args.model if name.lower() != SIMPLEST],  # it is always given
     )
     table = read_own_table(args.file, read_options(args))
     prepared = prepare(table, settings, args.seed, args.quick)
     report_reading(replace(table, problems=prepared.set_aside, notes=table.notes + prepared.notes))
     note(f"Comparing {len(prepared.recipes)} models on {len(prepared.problem.table)} rows")
-    with closing(LocalPool(worker_count(Params()))) as pool:
-        comparison, failures = compare(prepared.problem, prepared.recipes, args.seed, pool.run_all)
+    with _workers() as run_jobs:
+        comparison, failures = compare(
+            prepared.problem, prepared.recipes, args.seed, run_jobs, quick=args.quick, keep_models=False
+        )
     for model, reason in failures.items():
         warn(f"{model} could not be fitted and is left out. {reason}")
     emit(comparison.leaderboard, args.format)
     folds = f"{comparison.splits.n_folds} folds by {prepared.problem.group}"
-    note(f"Best of {folds}: {comparison.champion.recipe.name}. {stated_error(comparison)}")
+    note(f"Best of {folds}: {champion_in_words(comparison)}. {stated_error(comparison)}")
+    if simplest := simplest_formula(comparison):
+        note(simplest_in_words(comparison, simplest))
+
+
+@contextmanager
+def _workers() -> Iterator[RunJobs]:
+    """Runs jobs on every core, and shows how far they are."""
+    size = worker_count(Params())
+    threads = ThreadPoolExecutor(size)
+    with progress("Fitting") as advance, closing(LocalPool(size)) as pool:
+
+        def run_job(job: Job) -> Outcome:
+            outcome = pool.run(job)
+            advance(job.share)
+            return outcome
+
+        try:
+            yield lambda jobs: list(threads.map(run_job, jobs))
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)

@@ -14,7 +14,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY")
     parser.add_argument("--to", required=True, choices=tuple(SUFFIXES))
     parser.add_argument("--out", required=True, type=Path, metavar="PATH")
-    parser.add_argument("--model", metavar="NAME", help="a model of the leaderboard; by default the champion")
+    parser.add_argument(
+        "--model", metavar="NAME", help="simplest, or a model of the leaderboard; by default the champion"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -23,5 +25,5 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(
             f"{args.out} is a folder. Name a file, such as {args.out / (args.study + SUFFIXES[args.to])}."
         )
-    export_formula(predictor.formula, args.to, args.out, predictor.about())
+    export_formula(predictor.formula, args.to, args.out, predictor.about(), predictor.bounds)
     note(f"Wrote {predictor.name} to {args.out}. {predictor.error}")

@@ -15,7 +15,9 @@ from ferrylab.workspace.saved_models import load_study_model
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", metavar="STUDY")
     parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--model", metavar="NAME", help="a model of the leaderboard; by default the champion")
+    parser.add_argument(
+        "--model", metavar="NAME", help="simplest, or a model of the leaderboard; by default the champion"
+    )
     add_format_argument(parser)
     add_read_arguments(parser)
 

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import ClassVar
 
+from ferrylab.formula.bounds import Bounds, with_inputs_of
 from ferrylab.formula.expression import Expr
 from ferrylab.formula.layout import InputRoles
 from ferrylab.formula.notation import READABLE_DIGITS, Binding, Notation, Term, one_line, with_unit, wrapped
@@ -48,9 +49,12 @@ _ACCENTS = dict(
 )
 
 
-def latex_document(formula: Formula, title: str, about: Mapping[str, str]) -> str:
-    roles, notation = InputRoles(formula), _Latex()
-    inputs = {with_unit(item.name, item.unit): roles.note(item) for item in formula.inputs}
+def latex_document(
+    formula: Formula, title: str, about: Mapping[str, str], bounds: Bounds | None = None
+) -> str:
+    listed = with_inputs_of(formula, bounds)
+    roles, notation = InputRoles(listed), _Latex()
+    inputs = {with_unit(item.name, item.unit): roles.note(item) for item in listed.inputs}
     parts = [_PREAMBLE, rf"\section*{{{_escaped(title)}}}", *_listing(about)]
     if inputs:
         parts += [r"\subsection*{Inputs}", *_listing(inputs)]
@@ -58,6 +62,7 @@ def latex_document(formula: Formula, title: str, about: Mapping[str, str]) -> st
         ("Defaults for inputs that are left out", roles.defaults),
         ("Steps", formula.steps),
         (with_unit("Result", formula.unit), {formula.name: formula.result}),
+        (f"The {bounds.title} about that prediction", _interval_steps(bounds)) if bounds else ("", {}),
     ):
         if equations:
             parts.append(rf"\subsection*{{{_escaped(heading)}}}")
@@ -67,6 +72,14 @@ def latex_document(formula: Formula, title: str, about: Mapping[str, str]) -> st
         "The Python and workbook exports hold every digit.}"
     )
     return "\n".join([*parts, r"\end{document}", ""])
+
+
+def _interval_steps(bounds: Bounds) -> dict[str, Expr]:
+    return bounds.spread.steps | {
+        "spread": bounds.spread.result,
+        "lower": bounds.lower,
+        "upper": bounds.upper,
+    }
 
 
 def _listing(entries: Mapping[str, str]) -> list[str]:

@@ -134,6 +134,23 @@ class Formula:
         )
 
 
+def evaluate_all(exprs: Iterable[Any], inputs: Iterable[Input], table: pd.DataFrame) -> np.ndarray:
+    """A column for each short expression, as ``Formula`` gives it, but reading the table only once."""
+    roots = [as_expr(expr) for expr in exprs]
+    filled = Formula.of(Expr("add", tuple(roots)), inputs).complete(table)
+    values = np.empty((len(table), len(roots)))
+    known: dict[tuple[Any, ...], Any] = {}
+    with np.errstate(all="ignore"):
+        for index, root in enumerate(roots):
+            steps, result = _split_into_steps(root)
+            for label, step in steps.items():
+                known["step", label] = _evaluate(step, filled, known)
+            values[:, index] = _evaluate(result, filled, known)
+            for name in _columns_in([root], ("column",)):
+                values[np.isnan(known["column", name]), index] = np.nan
+    return values
+
+
 def _evaluate(node: Expr, rows: pd.DataFrame, known: dict[tuple[Any, ...], Any]) -> Any:
     if node.op == "number":
         return node.args[0]

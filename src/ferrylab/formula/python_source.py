@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
+from ferrylab.formula.bounds import Bounds, with_inputs_of
 from ferrylab.formula.expression import Expr
 from ferrylab.formula.layout import InputRoles
 from ferrylab.formula.notation import Binding, Notation, Term, one_line, with_unit, wrapped
@@ -89,12 +90,16 @@ def maximum(a, b):
 _RESERVED = {*keyword.kwlist, *dir(builtins), *_HELPERS, "math", "inputs", "predict", "assumptions"}
 
 
-def python_source(formula: Formula, title: str, about: Mapping[str, str]) -> str:
-    roles, code = InputRoles(formula), _Python(formula)
+def python_source(
+    formula: Formula, title: str, about: Mapping[str, str], bounds: Bounds | None = None
+) -> str:
+    listed, code = with_inputs_of(formula, bounds), _Python(formula)
+    roles = InputRoles(listed)
     parts = [
-        _docstring(formula, roles, title, about) + "\n\nimport math",
-        _predict(formula, roles, code),
-        _assumptions(formula, roles),
+        _docstring(listed, roles, title, about) + "\n\nimport math",
+        _function("predict", formula, code),
+        *(_interval(bounds, code.called) if bounds else ()),
+        _assumptions(listed, roles),
         _READERS.strip(),
     ]
     helpers = [source.strip() for name, source in _HELPERS.items() if name in code.called]
@@ -166,7 +171,24 @@ class _Python(Notation):
         return Term(f"{taken} if {self.condition(condition)} else {self.write(no)}", Binding.CHOICE)
 
 
-def _predict(formula: Formula, roles: InputRoles, code: _Python) -> str:
+def _interval(bounds: Bounds, called: set[str]) -> list[str]:
+    """Two functions. The helpers that they need are added to ``called``."""
+    code = _Python(bounds.spread)
+    code.called = called
+    spread = _function("_spread", bounds.spread, code)
+    code.steps = {"prediction": "prediction", "spread": "spread"}
+    lines = [
+        f'"""The ends of the {_in_docstring(bounds.title)} for one case. It holds only inside the domain."""',
+        "prediction, spread = predict(**inputs), _spread(**inputs)",
+        *_assignment("lower", code.write(bounds.lower)),
+        *_assignment("upper", code.write(bounds.upper)),
+        "return lower, upper",
+    ]
+    return ["def interval(**inputs) -> tuple:\n" + textwrap.indent("\n".join(lines), "    "), spread]
+
+
+def _function(function: str, formula: Formula, code: _Python) -> str:
+    roles = InputRoles(formula)
     summary = f"{with_unit(formula.name, formula.unit)} for one case. Other keywords are ignored."
     numbers = [item for item in formula.inputs if item.name in roles.numbers]
     lines = [f'"""The value of {_in_docstring(summary)}"""']
@@ -183,7 +205,7 @@ def _predict(formula: Formula, roles: InputRoles, code: _Python) -> str:
     for label, step in formula.steps.items():
         lines += _assignment(code.steps[label], code.write(step))
     lines += [*_assignment(code.result, code.write(formula.result)), f"return {code.result}"]
-    return "def predict(**inputs) -> float:\n" + textwrap.indent("\n".join(lines), "    ")
+    return f"def {function}(**inputs) -> float:\n" + textwrap.indent("\n".join(lines), "    ")
 
 
 def _wanted(item: Input, roles: InputRoles) -> str:

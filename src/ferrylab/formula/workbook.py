@@ -13,13 +13,14 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.worksheet import Worksheet
 
+from ferrylab.formula.bounds import Bounds, with_inputs_of
 from ferrylab.formula.expression import Expr, apply
 from ferrylab.formula.layout import InputRoles
 from ferrylab.formula.notation import Binding, Notation, Term, one_line
 from ferrylab.formula.program import Formula, Input
 
 _WIDTHS = {"A": 32, "B": 16, "C": 10, "D": 14, "E": 11, "F": 62}
-_RESULT_ROW, _FIRST_INPUT_ROW = 4, 8
+_RESULT_ROW, _INTERVAL_ROW, _FIRST_INPUT_ROW = 4, 6, 8
 _EQUATION_LENGTH = 110
 _LINE = Side(style="thin", color="A0A0A0")
 _LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
@@ -45,10 +46,13 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def write_workbook(formula: Formula, path: Path, title: str, about: Mapping[str, str]) -> None:
-    roles, book = InputRoles(formula), Workbook()
+def write_workbook(
+    formula: Formula, path: Path, title: str, about: Mapping[str, str], bounds: Bounds | None = None
+) -> None:
+    listed, needed = with_inputs_of(formula, bounds), InputRoles(formula).needed
+    roles, book = InputRoles(listed), Workbook()
     sheet = book.active
-    inputs = sorted(formula.inputs, key=lambda item: item.name not in roles.needed)
+    inputs = sorted(listed.inputs, key=lambda item: item.name not in needed)
     rows = {item.name: row for row, item in enumerate(inputs, start=_FIRST_INPUT_ROW)}
     _set_up(sheet, title)
     _heading(sheet, _FIRST_INPUT_ROW - 1, "Input", "Value", "Unit", "Value used", "Status", "Note")
@@ -57,7 +61,11 @@ def write_workbook(formula: Formula, path: Path, title: str, about: Mapping[str,
     row = _notes(sheet, _FIRST_INPUT_ROW + len(inputs) + 1, about)
     cells = _Cells(rows, {label: number for number, label in enumerate(formula.steps, start=row + 1)})
     _steps(sheet, row, formula, cells)
-    _result(sheet, formula, cells, len(roles.needed))
+    _result(sheet, formula, cells, len(needed))
+    if bounds:
+        _interval(sheet, row + len(formula.steps) + 5, bounds, rows)
+        for name, letter in (("lower", "B"), ("upper", "D")):
+            book.defined_names[name] = DefinedName(name, attr_text=f"Model!${letter}${_INTERVAL_ROW}")
     book.defined_names["result"] = DefinedName("result", attr_text=f"Model!$B${_RESULT_ROW}")
     book.properties.creator = "ferrylab"
     book.save(path)
@@ -168,6 +176,20 @@ def _result(sheet: Worksheet, formula: Formula, cells: _Cells, needed: int) -> N
         _put(sheet, f"B{row + 1}", float(check), "hint")
 
 
+def _interval(sheet: Worksheet, row: int, bounds: Bounds, inputs: Mapping[str, int]) -> None:
+    """Its ends under the result, and the steps of its spread from ``row`` on."""
+    spread = bounds.spread
+    cells = _Cells(inputs, {label: line for line, label in enumerate(spread.steps, start=row + 1)})
+    _heading(sheet, row, "Step of the interval", "Value", "Equation")
+    for line, (label, step) in enumerate([*spread.steps.items(), ("spread", spread.result)], row + 1):
+        _step_row(sheet, line, label, step, cells.write(step))
+    ends = _Cells(inputs, {"prediction": _RESULT_ROW, "spread": line})
+    _text(sheet, f"A{_INTERVAL_ROW}", bounds.title)
+    _put(sheet, f"B{_INTERVAL_ROW}", "=" + ends.write(bounds.lower))
+    _text(sheet, f"C{_INTERVAL_ROW}", "to", "note")
+    _put(sheet, f"D{_INTERVAL_ROW}", "=" + ends.write(bounds.upper))
+
+
 def _input_row(sheet: Worksheet, item: Input, roles: InputRoles, rows: Mapping[str, int]) -> None:
     row, note = rows[item.name], roles.note(item)
     _text(sheet, f"A{row}", item.name, "top")
@@ -203,13 +225,19 @@ def _notes(sheet: Worksheet, row: int, about: Mapping[str, str]) -> int:
 def _steps(sheet: Worksheet, row: int, formula: Formula, cells: _Cells) -> None:
     _heading(sheet, row, "Step", "Value", "Equation")
     for line, (label, step) in enumerate([*formula.steps.items(), (formula.name, formula.result)], row + 1):
-        equation = Notation().write(step)
-        if len(equation) > _EQUATION_LENGTH:
-            equation = equation[:_EQUATION_LENGTH].rsplit(" ", 1)[0] + " …"
-        _text(sheet, f"A{line}", label)
-        _put(sheet, f"B{line}", f"={cells.write(step)}" if line <= row + len(formula.steps) else "=result")
-        _text(sheet, f"C{line}", "  " + equation)
+        _step_row(
+            sheet, line, label, step, cells.write(step) if line <= row + len(formula.steps) else "result"
+        )
     _text(sheet, f"A{line + 2}", "A step may show an error when the result does not depend on it.", "hint")
+
+
+def _step_row(sheet: Worksheet, row: int, label: str, step: Expr, value: str) -> None:
+    equation = Notation().write(step)
+    if len(equation) > _EQUATION_LENGTH:
+        equation = equation[:_EQUATION_LENGTH].rsplit(" ", 1)[0] + " …"
+    _text(sheet, f"A{row}", label)
+    _put(sheet, f"B{row}", f"={value}")
+    _text(sheet, f"C{row}", "  " + equation)
 
 
 def _heading(sheet: Worksheet, row: int, *names: str) -> None:

@@ -12,19 +12,20 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.formula.bounds import PREDICTION, SPREAD, Bounds
 from ferrylab.formula.program import Formula, Input
 from ferrylab.io.writing import plain, write_json
 from ferrylab.models.selection.conformal import Interval
 from ferrylab.models.selection.domain import Domain
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # a relative interval with a spread; any other model is still written as 1
 
 
 @dataclass(frozen=True)
 class Predictor:
     """``kind`` is the kind of table that it reads. ``error`` states its accuracy in a sentence.
 
-    ``spread``, where there is one, gives for each case the size that the interval's radius is a share of.
+    ``spread``, where there is one, gives for each case the factor on the interval's radius.
     """
 
     name: str
@@ -39,12 +40,21 @@ class Predictor:
 
     @property
     def inputs(self) -> list[Input]:
-        """Every column that the formula or the domain reads."""
+        """Every column that the formula, the domain or the interval reads."""
         return list({item.name: item for formula in self._formulas for item in formula.inputs}.values())
 
     @property
     def _formulas(self) -> list[Formula]:
-        return [self.formula, *(limit.formula for limit in self.domain.limits)]
+        spread = [self.spread] if self.spread else []
+        return [self.formula, *(limit.formula for limit in self.domain.limits), *spread]
+
+    @property
+    def bounds(self) -> Bounds:
+        """The interval, for exports."""
+        spread = self.spread or Formula.of(1.0, name="spread")
+        return Bounds(
+            f"{100 * self.interval.level:g} % interval", spread, *self.interval.bounds(PREDICTION, SPREAD)
+        )
 
     def predict(self, table: pd.DataFrame) -> pd.DataFrame:
         """``prediction, lower, upper, unit, in_domain, reason, assumptions`` for each row of ``table``."""
@@ -71,11 +81,11 @@ class Predictor:
 
     def about(self) -> dict[str, str]:
         """What an exported file says about itself."""
-        level = f"{100 * self.interval.level:g} % interval"
+        band = self.interval.describe(f"times {self.spread.name}" if self.spread else self.formula.unit)
         lines = {
             "title": f"{self.formula.name} by {self.name}",
             "error": self.error,
-            level: self.interval.describe(f"times {self.spread.name}" if self.spread else self.formula.unit),
+            self.bounds.title: band + " where the spread is 1" * self._spreads_a_ratio,
             "domain": self.domain.describe(),
             "limits": " ".join([*self.limits, "For early design, not certification or navigation."]),
             "provenance": ", ".join(
@@ -83,6 +93,10 @@ class Predictor:
             ),
         }
         return {key: text for key, text in lines.items() if text}
+
+    @property
+    def _spreads_a_ratio(self) -> bool:
+        return self.spread is not None and self.interval.relative
 
     def _gaps(self, table: pd.DataFrame) -> Iterator[tuple[str, np.ndarray]]:
         for formula in self._formulas:
@@ -106,7 +120,9 @@ class Predictor:
             "domain": self.domain.to_dict(),
             "spread": self.spread.to_dict() if self.spread else None,
         }
-        return plain({"format_version": FORMAT_VERSION, **vars(self), **parts})
+        return plain(
+            {"format_version": FORMAT_VERSION if self._spreads_a_ratio else 1, **vars(self), **parts}
+        )
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Predictor:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -12,15 +13,15 @@ import pandas as pd
 from sklearn.base import BaseEstimator, clone
 from sklearn.utils.validation import has_fit_parameter
 
-from ferrylab.formula.expression import as_expr
-from ferrylab.formula.program import Formula, Input
+from ferrylab.formula.expression import as_expr, total
+from ferrylab.formula.program import Formula, Input, evaluate_all
 from ferrylab.io.writing import plain
 from ferrylab.models.role import Role
 
 Transform = Literal["identity", "log", "sqrt"]
 
 # Forward and back. The cap keeps exp finite far outside the data.
-_TRANSFORMS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
+TRANSFORMS: dict[str, tuple[Callable[[Any], Any], Callable[[Any], Any]]] = {
     "identity": (lambda y: y, lambda z: z),
     "log": (np.log, lambda z: np.exp(np.minimum(z, 600.0))),
     "sqrt": (np.sqrt, lambda z: np.maximum(z, 0.0) ** 2),
@@ -32,7 +33,8 @@ class Recipe:
     """``estimator`` learns ``transform(target / scale)`` from ``features``, which are expressions.
 
     Without an estimator, ``scale`` is itself the prediction: a fixed formula. ``preparation`` names
-    an entry of ``Problem.preparations``. ``note`` is shown wherever the model is.
+    an entry of ``Problem.preparations``. ``note`` is shown wherever the model is. A recipe with
+    ``members`` predicts the mean of theirs.
     """
 
     name: str
@@ -43,21 +45,22 @@ class Recipe:
     role: Role = "family"
     preparation: str = ""
     note: str = ""
+    members: tuple[Recipe, ...] = ()
 
     def design(self, table: pd.DataFrame, inputs: Sequence[Input] = ()) -> np.ndarray:
-        return np.column_stack([Formula.of(expr, inputs)(table) for expr in self.features.values()])
+        return evaluate_all(self.features.values(), inputs, table)
 
     def fit(
         self, table: pd.DataFrame, target: str, inputs: Sequence[Input] = (), groups: np.ndarray | None = None
     ) -> Fitted:
         measured = table[target].to_numpy(dtype=float)
+        if self.members:
+            members = tuple(member.fit(table, target, inputs, groups) for member in self.members)
+            return Fitted(self, None, tuple(inputs), False, members)
         if self.estimator is None:
             return Fitted(self, None, tuple(inputs), non_negative=False)
-        with np.errstate(all="ignore"):
-            learned = _TRANSFORMS[self.transform][0](measured / Formula.of(self.scale, inputs)(table))
-        estimator = clone(self.estimator)
-        extra = {"groups": groups} if groups is not None and has_fit_parameter(estimator, "groups") else {}
-        estimator.fit(self.design(table, inputs), learned, **extra)
+        features, scale = self.design(table, inputs), Formula.of(self.scale, inputs)(table)
+        estimator = fit_estimator(self.estimator, self.transform, features, scale, measured, groups)
         return Fitted(self, estimator, tuple(inputs), non_negative=bool(np.all(measured >= 0)))
 
     def to_dict(self) -> dict[str, Any]:
@@ -68,6 +71,7 @@ class Recipe:
             "scale": Formula.of(self.scale).to_dict(),
             "transform": self.transform,
             "preparation": self.preparation,
+            **({"members": [member.to_dict() for member in self.members]} if self.members else {}),
         }
 
     @classmethod
@@ -79,6 +83,7 @@ class Recipe:
             Formula.from_dict(saved["scale"]).expression,
             saved["transform"],
             preparation=saved["preparation"],
+            members=tuple(map(cls.from_dict, saved.get("members", ()))),
         )
 
 
@@ -90,14 +95,22 @@ class Fitted:
     estimator: Any
     inputs: tuple[Input, ...]
     non_negative: bool
+    members: tuple[Fitted, ...] = ()
 
     def predict(self, table: pd.DataFrame) -> np.ndarray:
+        if self.members:
+            return np.mean([member.predict(table) for member in self.members], axis=0)
         scale = Formula.of(self.recipe.scale, self.inputs)(table)
-        if self.estimator is None:
-            return scale
-        return self._restore(self.estimator.predict(self.recipe.design(table, self.inputs))) * scale
+        return scale if self.estimator is None else self.answer(self.recipe.design(table, self.inputs), scale)
+
+    def answer(self, features: np.ndarray, scale: np.ndarray) -> np.ndarray:
+        """``predict`` of a single model, for rows whose features and scale are worked out already."""
+        return scale if self.estimator is None else self._restore(self.estimator.predict(features)) * scale
 
     def formula(self, name: str, unit: str = "") -> Formula:
+        if self.members:
+            parts = [m.formula(name).expression.named(_label(m.recipe.name)) for m in self.members]
+            return Formula.of(total(parts) / len(parts), self.inputs, name, unit)
         scale = as_expr(self.recipe.scale)
         if self.estimator is None:
             return Formula.of(scale, self.inputs, name, unit)
@@ -108,8 +121,29 @@ class Fitted:
         )
 
     def _restore(self, learned: Any) -> Any:
-        value = _TRANSFORMS[self.recipe.transform][1](learned)
+        value = TRANSFORMS[self.recipe.transform][1](learned)
         return np.maximum(value, 0.0) if self.non_negative and self.recipe.transform == "identity" else value
+
+
+def fit_estimator(
+    estimator: Any,
+    transform: str,
+    features: np.ndarray,
+    scale: np.ndarray,
+    measured: np.ndarray,
+    groups: np.ndarray | None,
+) -> Any:
+    """A copy of ``estimator`` that has learned ``transform(measured / scale)``."""
+    with np.errstate(all="ignore"):
+        learned = TRANSFORMS[transform][0](measured / scale)
+    estimator = clone(estimator)
+    extra = {"groups": groups} if groups is not None and has_fit_parameter(estimator, "groups") else {}
+    estimator.fit(features, learned, **extra)
+    return estimator
+
+
+def _label(name: str) -> str:
+    return "by_" + re.sub(r"\W+", "_", name).strip("_")
 
 
 def _estimator_to_plain(value: Any) -> Any:

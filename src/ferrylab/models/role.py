@@ -2,4 +2,5 @@
 
 from typing import Literal
 
-Role = Literal["family", "baseline", "reference"]  # a reference is shown, but never champion
+# A reference is shown, but never champion. An average is the mean of other models of the comparison.
+Role = Literal["family", "baseline", "reference", "average"]

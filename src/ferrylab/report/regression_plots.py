@@ -9,9 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ferrylab.models.selection.conformal import Interval
-from ferrylab.report.plotting import BLACK, BLUE, GREY, ORANGE, PAGE_WIDTH_IN, SKY, literal, new_figure
+from ferrylab.report.plotting import BLACK, BLUE, GREEN, GREY, ORANGE, PAGE_WIDTH_IN, SKY, literal, new_figure
 
-_ROLE_STYLES = {"family": (BLUE, "o"), "baseline": (ORANGE, "s"), "reference": (GREY, "D")}
+_ROLE_STYLES = {
+    "family": (BLUE, "o"),
+    "baseline": (ORANGE, "s"),
+    "reference": (GREY, "D"),
+    "average": (GREEN, "P"),
+}
 
 
 def plot_leaderboard(leaderboard: pd.DataFrame, metric: str, label: str, spread: bool) -> Figure:
@@ -30,13 +35,13 @@ def plot_leaderboard(leaderboard: pd.DataFrame, metric: str, label: str, spread:
         _log_axis(axes, "x")
     else:
         axes.set_xlim(left=0)
-    figure.legend(loc="outside upper right", ncols=3)
+    figure.legend(loc="outside upper right", ncols=4)
     return figure
 
 
 def plot_parity(measured: np.ndarray, predicted: np.ndarray, interval: Interval, label: str) -> Figure:
     """Predicted against measured, with the band that should hold nine points in ten."""
-    # Fixed margins: each model gets this plot, and fitting them to the labels would double its cost.
+    # Fixed margins: fitting them to the labels would double the plot's cost.
     figure = Figure(figsize=(PAGE_WIDTH_IN, 4.2))
     axes = figure.add_axes((0.11, 0.11, 0.86, 0.86))
     line = np.linspace(measured.min(), measured.max(), 200)
@@ -55,35 +60,38 @@ def plot_parity(measured: np.ndarray, predicted: np.ndarray, interval: Interval,
 
 
 def plot_response_surfaces(
-    predict: Callable[[np.ndarray], np.ndarray], design: np.ndarray, names: Sequence[str], label: str
+    predict: Callable[[np.ndarray], np.ndarray],
+    design: np.ndarray,
+    names: Sequence[str],
+    label: str,
+    centre: np.ndarray | None = None,
+    inside: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> Figure | None:
-    """The response to the strongest feature with each of the next two, the others at their medians."""
-    centre, low, high = np.median(design, axis=0), design.min(axis=0), design.max(axis=0)
+    """The response to the strongest input with each of the next two, the others at ``centre``.
 
-    def sweep(values: Mapping[int, np.ndarray]) -> np.ndarray:
+    That is by default their medians. The surface is drawn where the cases are ``inside`` the model's domain.
+    """
+    base = np.median(design, axis=0) if centre is None else centre
+    low, high = design.min(axis=0), design.max(axis=0)
+
+    def sweep(values: Mapping[int, np.ndarray]) -> np.ma.MaskedArray:
         shape = next(iter(values.values())).shape
-        cases = np.tile(centre, (int(np.prod(shape)), 1))
+        cases = np.tile(base, (int(np.prod(shape)), 1))
         for index, value in values.items():
             cases[:, index] = value.ravel()
-        return predict(cases).reshape(shape)
+        outside = ~inside(cases) if inside else False
+        return np.ma.masked_invalid(np.where(outside, np.nan, predict(cases))).reshape(shape)
 
-    grids = {int(k): np.linspace(low[k], high[k], 30) for k in np.flatnonzero(high > low)}
-    if len(grids) < 2:
+    grids = {int(k): np.linspace(low[k], high[k], 40) for k in np.flatnonzero(high > low)}
+    strengths = {k: np.ptp(found.compressed()) for k in grids if (found := sweep({k: grids[k]})).count() > 2}
+    if len(strengths) < 2:
         return None
-    first, *partners = sorted(grids, key=lambda k: -np.ptp(sweep({k: grids[k]})))[:3]
+    first, *partners = sorted(strengths, key=lambda k: -strengths[k])[:3]
     figure, panels = new_figure(1, len(partners), height=3.2, squeeze=False)
     for axes, second in zip(panels[0], partners, strict=True):
         x, y = np.meshgrid(grids[first], grids[second])
         filled = axes.contourf(x, y, sweep({first: x, second: y}), levels=12)
-        axes.plot(
-            design[:2000, first],
-            design[:2000, second],
-            "o",
-            color="white",
-            markersize=2.5,
-            mec=BLACK,
-            mew=0.3,
-        )
+        axes.plot(*design[:2000, [first, second]].T, "o", color="white", markersize=2.5, mec=BLACK, mew=0.3)
         axes.set(xlabel=literal(names[first]), ylabel=literal(names[second]))
         figure.colorbar(filled, ax=axes, label=literal(label))
     return figure

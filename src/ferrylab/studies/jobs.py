@@ -18,11 +18,15 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Job:
-    """A module-level function and its arguments. It touches no file, and its seed is an argument."""
+    """A module-level function and its arguments. It touches no file, and its seed is an argument.
+
+    ``share`` is the part of its whole task that the job is expected to be, where that is known.
+    """
 
     name: str
     function: Callable[..., Any]
     args: tuple[Any, ...] = ()
+    share: float = 0.0
 
     def run(self) -> Outcome:
         try:

@@ -16,13 +16,16 @@ def model_folder(name: str) -> str:
     return "models/" + re.sub(r"[\W_]+", "-", name.lower()).strip("-")
 
 
-def write_model_files(predictor: Predictor, study_folder: Path, description: str = "") -> list[str]:
-    """Save a model, its exports and its equation in words. Returns their relative paths."""
+def write_model_files(
+    predictor: Predictor, study_folder: Path, description: str = "", exports: bool = True
+) -> list[str]:
+    """Save a model, its equation in words and, with ``exports``, those. Returns their relative paths."""
     relative = model_folder(predictor.name)
     folder, about = study_folder / relative, predictor.about()
     predictor.save(folder / MODEL_FILE)
-    for form, file_name in _EXPORTS.items():
-        export_formula(predictor.formula, form, folder / file_name, about)
+    forms = _EXPORTS if exports else {}
+    for form, file_name in forms.items():
+        export_formula(predictor.formula, form, folder / file_name, about, predictor.bounds)
     heading = "\n".join(f"{key}: {text}" for key, text in about.items())
     write_text(folder / "equation.txt", f"{heading}\n\n{description or formula_text(predictor.formula)}\n")
-    return [f"{relative}/{name}" for name in (MODEL_FILE, "equation.txt", *_EXPORTS.values())]
+    return [f"{relative}/{name}" for name in (MODEL_FILE, "equation.txt", *forms.values())]

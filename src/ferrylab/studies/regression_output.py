@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ferrylab.files import write_text
 from ferrylab.formula.export import formula_text
 from ferrylab.formula.expression import as_expr
 from ferrylab.formula.notation import definitions_text, with_unit
@@ -17,36 +18,23 @@ from ferrylab.models.anfis.regressor import ANFISRegressor
 from ferrylab.models.predictor import Predictor
 from ferrylab.models.selection.comparison import Comparison, Problem, Trial
 from ferrylab.models.selection.domain import Domain
+from ferrylab.models.selection.simplest import NEARLY, SIMPLEST, Simplest, simplest_formula
 from ferrylab.report.fuzzy_sets import plot_fuzzy_sets
 from ferrylab.report.plotting import save_figure
 from ferrylab.report.regression_plots import plot_leaderboard, plot_parity, plot_response_surfaces
-from ferrylab.report.text import readable
 from ferrylab.studies.context import Context
 from ferrylab.studies.model_files import model_folder, write_model_files
 from ferrylab.studies.result import Block, Grid, Listing, ModelRun, Paragraph, Picture, Section
+from ferrylab.studies.statements import (
+    METRIC_NAMES,
+    STANDINGS,
+    band_in_words,
+    errors_in_words,
+    simplest_error,
+    stated_error,
+)
 
-_MOST_LINES_SHOWN = 50
-_METRIC_NAMES = {"rmse": "RMS error", "mae": "mean absolute error", "mape_pct": "mean error"}
-
-
-def stated_error(comparison: Comparison) -> str:
-    """The champion's error and interval, as measured on rows that its selection never saw."""
-    problem, verdict = comparison.problem, comparison.verdict
-    band = comparison.interval(comparison.champion).describe(problem.unit)
-    return (
-        f"{_errors_in_words(problem, verdict.metrics)} on {len(verdict.predicted)} rows that neither fitting "
-        f"nor selection saw. The 90 % interval is {band}; such intervals held "
-        f"{verdict.metrics['coverage_pct']:.0f} % of those rows."
-    )
-
-
-def _errors_in_words(problem: Problem, metrics: dict[str, float]) -> str:
-    absolute = "mae" if problem.metric == "mape_pct" else problem.metric
-    amount = f"{readable(float(f'{metrics[absolute]:.3g}'))} {problem.unit}".strip()
-    if problem.metric == "mape_pct":
-        return f"Mean error {metrics['mape_pct']:.3g} % ({amount})"
-    name = _METRIC_NAMES[absolute]
-    return f"{name[0].upper()}{name[1:]} {amount}"
+_MOST_LINES_SHOWN, _MOST_ROWS_DRAWN = 50, 2000
 
 
 @dataclass(frozen=True)
@@ -55,16 +43,25 @@ class ComparisonWriter:
     comparison: Comparison
     limits: tuple[str, ...]
 
+    @cached_property
+    def simplest(self) -> Simplest | None:
+        return simplest_formula(self.comparison)
+
+    @property
+    def simplest_metrics(self) -> dict[str, float]:
+        metric = self._problem.metric
+        return {f"simplest_{metric}": self.simplest.metrics[metric]} if self.simplest else {}
+
     def write_model(self, trial: Trial) -> ModelRun:
+        """Only the champion is exported unasked: ``ferrylab export`` writes any other from its model file."""
         recipe, estimator = trial.recipe, trial.fitted.estimator
         artifacts = []
         if np.isfinite(trial.held_out[self._problem.folded]).any():
+            exports = trial is self.comparison.champion
             artifacts = write_model_files(
-                self._predictor(trial), self.context.folder, self._description(trial)
+                self._predictor(trial), self.context.folder, self._description(trial), exports
             )
-        if artifacts and not self.context.quick:
-            artifacts.append(self._parity_picture(trial, model_folder(recipe.name)).path)
-        if isinstance(estimator, ANFISRegressor):
+        if trial is self._best_anfis:
             figure = plot_fuzzy_sets(estimator, list(recipe.features))
             artifacts.append(self._save(figure, f"{model_folder(recipe.name)}/fuzzy_sets.png"))
         losses = getattr(estimator, "loss_curve_", None)
@@ -81,9 +78,8 @@ class ComparisonWriter:
         self._write_predictions()
         return [
             Section(title="Leaderboard", blocks=self._leaderboard_blocks()),
-            Section(
-                title="Predicted against measured", blocks=[self._parity_picture(self.comparison.champion)]
-            ),
+            Section(title="Predicted against measured", blocks=[self._parity_picture()]),
+            *self._simplest_sections(),
             Section(title="Formulas and rules", blocks=self._formula_blocks()),
             *self._fuzzy_sections(),
         ]
@@ -97,21 +93,38 @@ class ComparisonWriter:
         return self._problem.fit_domain()
 
     def _predictor(self, trial: Trial) -> Predictor:
-        problem, recipe = self._problem, trial.recipe
+        problem, recipe, band = self._problem, trial.recipe, self.comparison.band(trial)
         if trial is self.comparison.champion:
             error = stated_error(self.comparison)
         else:
-            error = f"{_errors_in_words(problem, self.comparison.metrics(trial))} on held-out rows."
+            error = f"{errors_in_words(problem, self.comparison.metrics(trial))} on held-out rows."
         return Predictor(
             recipe.name,
             trial.fitted.formula(problem.target, problem.unit),
-            self.comparison.interval(trial),
+            band.interval,
             self._domain,
             problem.kind,
             error,
             (*self.limits, recipe.note) if recipe.note else self.limits,
             self.context.provenance,
+            band.spread,
         )
+
+    def _simplest_sections(self) -> list[Section]:
+        if self.simplest is None:
+            return []
+        problem, formula, band = self._problem, self.simplest.formula, self.simplest.band
+        about = problem.kind, simplest_error(problem, self.simplest), self.limits, self.context.provenance
+        predictor = Predictor(SIMPLEST, formula, band.interval, self._domain, *about, band.spread)
+        write_model_files(predictor, self.context.folder, exports=False)
+        write_text(self.context.folder / "simplest.txt", f"{predictor.error}\n\n{formula_text(formula)}")
+        text = (
+            f"The shortest formula whose error is within {100 * (NEARLY - 1):.0f} % of the champion's or, if "
+            f"none is, of the best short formula's. {predictor.error} Its 90 % interval is "
+            f"{band_in_words(problem, band)}. predict and export take it as --model {SIMPLEST}."
+        )
+        listing = Listing(text=formula_text(formula), caption="In the table's own columns and units")
+        return [Section(title="The simplest formula", blocks=[Paragraph(text=text), listing])]
 
     def _learned(self, trial: Trial) -> str:
         """What the estimator's output stands for."""
@@ -121,6 +134,9 @@ class ComparisonWriter:
 
     def _description(self, trial: Trial) -> str:
         recipe, estimator = trial.recipe, trial.fitted.estimator
+        if recipe.members:
+            parts = [f"== {t.recipe.name} ==\n{self._description(t)}" for t in self.comparison.members]
+            return "\n\n".join([f"{self._problem.target} is the mean of these {len(parts)} models.", *parts])
         if estimator is None:
             return formula_text(trial.fitted.formula(self._problem.target, self._problem.unit))
         terms = {name: as_expr(expr) for name, expr in {**recipe.features, "scale": recipe.scale}.items()}
@@ -134,6 +150,9 @@ class ComparisonWriter:
     def _params(self, trial: Trial) -> dict[str, Any]:
         recipe = trial.recipe
         params: dict[str, Any] = {"folds": self.comparison.splits.n_folds}
+        params["standing"] = self.comparison.standing(trial)
+        if recipe.members:
+            params["members"] = "; ".join(member.name for member in recipe.members)
         if recipe.estimator is not None:
             params |= {"features": ", ".join(recipe.features), "learns": self._learned(trial)}
             params |= {"training_rows": recipe.preparation or "all"}
@@ -148,7 +167,7 @@ class ComparisonWriter:
         columns = {
             "fold": comparison.splits.folds + 1,
             "actual": problem.measured,
-            **{trial.recipe.name: trial.held_out for trial in comparison.trials},
+            **{trial.recipe.name: trial.held_out for trial in comparison.entries},
         }
         held_out = pd.concat([problem.table[identity].reset_index(drop=True), pd.DataFrame(columns)], axis=1)
         held_out = held_out[problem.scored].assign(selection=comparison.verdict.predicted)
@@ -157,17 +176,20 @@ class ComparisonWriter:
     def _leaderboard_blocks(self) -> list[Block]:
         problem, comparison = self._problem, self.comparison
         unit = "%" if problem.metric == "mape_pct" else problem.unit
-        label = _METRIC_NAMES[problem.metric] + (f", {unit}" if unit else "")
+        label = METRIC_NAMES[problem.metric] + (f", {unit}" if unit else "")
         folded = problem.test_rows is None
         board = comparison.leaderboard
         on_scale = board[problem.metric] <= 2 * board.loc[board["role"] != "reference", problem.metric].max()
         figure = plot_leaderboard(board[on_scale], problem.metric, label, spread=folded)
         folds = f"{comparison.splits.n_folds} folds" + (f" by {problem.group}" if problem.group else "")
         if folded:
+            deals = len(comparison.unseen)
             method = (
-                f"Every model is scored on the same {folds}. The best of many scores flatters its model, so "
-                "the error stated above repeats the whole choice without each part of the data in turn. "
-                f"Those choices were: {', '.join(comparison.verdict.choices)}."
+                f"The models are scored on the same {folds}. Those dropped early show their error in a "
+                "screen on fewer training rows, which is harder. The best of many scores flatters its model, "
+                "so the error stated above repeats the whole choice without each part of the data in turn"
+                f"{f', over {deals} deals of the folds' * (deals > 1)}. "
+                f"The first deal's choices were: {'; '.join(comparison.verdict.choices)}."
             )
         else:
             method = (
@@ -178,25 +200,21 @@ class ComparisonWriter:
         bars += "" if on_scale.all() else " References far off the scale are in the table only."
         units = f"rmse and mae in {problem.unit}; " if problem.unit else ""
         return [
-            Paragraph(text=method),
+            Paragraph(text=f"{method} {STANDINGS}"),
             Picture(path=self._save(figure, "leaderboard.png"), caption=f"Error on held-out rows.{bars}"),
             Grid.of(comparison.leaderboard, f"All models ({units}fold_sd is the spread of {problem.metric})"),
             *(Paragraph(text=note) for note in notes),
         ]
 
-    def _parity_picture(self, trial: Trial, folder: str = ".") -> Picture:
-        problem = self._problem
+    def _parity_picture(self) -> Picture:
+        problem, comparison = self._problem, self.comparison
+        band, label = comparison.band(comparison.champion), with_unit(problem.target, problem.unit)
         figure = plot_parity(
-            problem.measured[problem.scored],
-            trial.held_out[problem.scored],
-            self.comparison.interval(trial),
-            with_unit(problem.target, problem.unit),
+            problem.measured[problem.scored], comparison.verdict.predicted, band.interval, label
         )
-        caption = f"{trial.recipe.name}: each point is predicted by a model that did not see it."
-        return Picture(
-            path=self._save(figure, f"{folder}/predicted_against_measured.png".removeprefix("./")),
-            caption=caption,
-        )
+        caption = "Each point is predicted by models that were chosen and fitted without it."
+        caption += " The band is that of a typical case." * (band.spread is not None)
+        return Picture(path=self._save(figure, "predicted_against_measured.png"), caption=caption)
 
     def _formula_blocks(self) -> list[Block]:
         champion = self.comparison.champion
@@ -210,31 +228,48 @@ class ComparisonWriter:
         )
         return [where, *listings, *self._surfaces(champion)]
 
+    @cached_property
+    def _best_anfis(self) -> Trial | None:
+        return next((t for t in self._ranked() if isinstance(t.recipe.estimator, ANFISRegressor)), None)
+
     def _fuzzy_sections(self) -> list[Section]:
-        best = next((t for t in self._ranked() if isinstance(t.fitted.estimator, ANFISRegressor)), None)
-        if best is None:
+        if (best := self._best_anfis) is None:
             return []
         name = best.recipe.name
         sets = Picture(path=f"{model_folder(name)}/fuzzy_sets.png", caption=f"The fuzzy sets of {name}.")
-        surfaces = [] if best is self.comparison.champion else self._surfaces(best)
-        return [Section(title="Fuzzy sets", blocks=[sets, *surfaces])]
+        return [Section(title="Fuzzy sets", blocks=[sets])]
 
     def _surfaces(self, trial: Trial) -> list[Block]:
-        recipe, problem = trial.recipe, self._problem
-        if trial.fitted.estimator is None:
+        problem, formula = self._problem, trial.fitted.formula(self._problem.target)
+        rows = problem.table[problem.folded].head(_MOST_ROWS_DRAWN)
+        inputs = formula.numeric_inputs
+        names = [item.name for item in inputs]
+        design = formula.complete(rows)[names].to_numpy(dtype=float)
+        if len(names) < 2:
             return []
-        design = recipe.design(problem.table[problem.folded], problem.inputs)
-        predict = trial.fitted.estimator.predict
-        figure = plot_response_surfaces(predict, design, list(recipe.features), self._learned(trial))
+        ranks = pd.DataFrame(design).rank(pct=True).to_numpy()
+        typical = int(np.abs(ranks - 0.5).sum(axis=1).argmin())
+
+        def cases(values: np.ndarray) -> pd.DataFrame:
+            return rows.iloc[[typical] * len(values)].assign(**dict(zip(names, values.T, strict=True)))
+
+        figure = plot_response_surfaces(
+            lambda values: trial.fitted.predict(cases(values)),
+            design,
+            [with_unit(item.name, item.unit) for item in inputs],
+            with_unit(problem.target, problem.unit),
+            centre=design[typical],
+            inside=lambda values: np.array(self._domain.reasons(cases(values))) == "",
+        )
         if figure is None:
             return []
+        held = ", ".join(f"{name} {value:.4g}" for name, value in zip(names, design[typical], strict=True))
         caption = (
-            f"Response of {recipe.name} to its strongest inputs, the others at their medians. "
-            "Dots are the data: away from them the surface is extrapolation."
+            f"Response of {trial.recipe.name} to its strongest inputs, about a typical row ({held}). "
+            "Blank ground is outside the domain. Dots are the data, whatever their other inputs."
         )
-        return [
-            Picture(path=self._save(figure, f"{model_folder(recipe.name)}/response.png"), caption=caption)
-        ]
+        path = f"{model_folder(trial.recipe.name)}/response.png"
+        return [Picture(path=self._save(figure, path), caption=caption)]
 
     def _ranked(self) -> list[Trial]:
         return sorted(self.comparison.trials, key=self.comparison.score)

@@ -63,6 +63,30 @@ class Cloud:
         spacing = float(np.quantile(_nearest(points, points, rank=1), 0.95))
         return cls(columns, logarithmic, centre, whitening, radius, points, max(_GAP_FACTOR * spacing, 1.0))
 
+    @classmethod
+    def around(cls, values: np.ndarray, groups: np.ndarray) -> tuple[Cloud, np.ndarray]:
+        """For positive data of several kinds, which no one ellipsoid fits, and the mask of the rows it holds.
+
+        It reaches as far from each row as most rows lie from their nearest of another group. A row that
+        lies twice as far from all others is no evidence of a kind, and is left out.
+        """
+        columns, logarithmic = np.flatnonzero(_varies(values)), np.ones(values.shape[1], dtype=bool)
+        known = np.log(values[:, columns])
+        kept = np.sort(np.random.default_rng(0).permutation(len(known))[:_MOST_POINTS])
+        for last in (False, True):
+            centre, whitening = known[kept].mean(axis=0), _whitening(known[kept])
+            points = (known[kept] - centre) @ whitening
+            squares = (points**2).sum(axis=1)
+            apart = np.sqrt(np.abs(squares[:, None] + squares - 2 * points @ points.T))
+            nearest = np.where(groups[kept, None] == groups[kept], apart.max(), apart).min(axis=1)
+            gap = max(float(np.quantile(nearest, 0.95)), 1.0)
+            if not last and _varies(known[kept[nearest <= 2 * gap]]).all():
+                kept = kept[nearest <= 2 * gap]
+        radius = max(_chi_quantile(len(columns)), 1.05 * float(np.sqrt(squares.max())))
+        cloud = cls(columns, logarithmic, centre, whitening, radius, np.unique(points, axis=0), gap)
+        outside = cloud.complaints(values, [""] * values.shape[1])
+        return cloud, ~np.isin(np.arange(len(values)), list(outside))
+
     def complaints(self, values: np.ndarray, names: Sequence[str]) -> dict[int, str]:
         scaled = _to_scale(values[:, self.columns], self.logarithmic[self.columns])
         white = (scaled - self.centre) @ self.whitening

@@ -41,14 +41,15 @@ def outlier_reasons(ships: pd.DataFrame, alpha: float, *, as_paper: bool) -> pd.
     Power is regressed on deadweight and speed, and on Lpp·B·T and speed, and each residual gets a two-sided
     t test. Vesović and Mijatović, section 4.1, work in kilowatts and drop a ship that fails either test,
     which mostly finds the largest ships. Otherwise the tests are on logarithms, and a ship must fail both,
-    since one alone tells of an unusual deadweight. A ship with no deadweight takes its one test at alpha².
+    since one alone tells of an unusual deadweight. There ``alpha`` is the chance of losing any sound ship
+    of the whole fleet: a milder rule drops the unusual kinds that the models most need to see.
     """
     scale = np.asarray if as_paper else np.log
     power, speed = scale(numbers(ships, POWER)), scale(numbers(ships, "speed_kn"))
     sizes = {"deadweight": numbers(ships, "dwt_t"), "Lpp·B·T": box_m3(ships)}
     tests = [_t_test(np.column_stack([scale(size), speed]), power) for size in sizes.values()]
     (by_weight, _), (by_box, _) = tests
-    goes = as_paper | np.where(np.isnan(by_weight), by_box < alpha**2, (by_weight < alpha) & (by_box < alpha))
+    goes = as_paper | (np.fmax(by_weight, by_box) < alpha / max(len(ships), 1))
     found = {
         f"{word} power for its {name} and speed": goes & (p_value < alpha) & (sign * residual > 0)
         for name, (p_value, residual) in zip(sizes, tests, strict=True)

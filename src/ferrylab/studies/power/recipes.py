@@ -7,17 +7,23 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import BLOCK_COEFFICIENT, LPP_ASSUMPTION, LPP_OVER_LOA, numbers
-from ferrylab.formula.expression import column
-from ferrylab.formula.program import Input
+from ferrylab.formula.expression import column, is_text, total
+from ferrylab.formula.program import Formula, Input, evaluate_all
 from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.comparison import Problem
-from ferrylab.models.selection.domain import Domain
+from ferrylab.models.selection.domain import Cloud, Domain
 from ferrylab.naval import power
 from ferrylab.studies.families import make_estimator, standard_recipes
 from ferrylab.studies.power.printed import PRINTED_MODELS
 
 FILTERED, PAPER_FILTERED = "filtered", "filtered as in the paper"
-YEAR = "year_built"
+YEAR, FLAG = "year_built", "flag"
+
+_JAPANESE = total(is_text(FLAG, name) for name in ("Japan", "Japanese", "JP", "JPN", "日本")).named(
+    "japanese"
+)
+_FEWEST_JAPANESE = 8  # ships under that flag, and under others
+_JAPANESE_DECLINE_FROM = 1990.0
 
 _PARTICULARS = {name: column(name) for name in ("lpp_m", "beam_m", "draught_m", "dwt_t", "speed_kn")}
 _LPP, _BEAM, _DRAUGHT, _DWT, _SPEED = _PARTICULARS.values()
@@ -51,17 +57,19 @@ _PRINTED_NOTE = (
 
 
 class PowerProblem(Problem):
-    """Its ranges are those of the ships inside the joint check, so one fast craft does not widen them."""
+    """Its domain is the ground near the fleet's ships, so small double-enders count beside large ferries.
+
+    Its ranges are those of the ships inside that, so one fast craft does not widen them.
+    """
 
     def fit_domain(self) -> Domain:
-        ships = self.table[self.folded]
-        joint = Domain.fit(ships, DOMAIN, self.inputs)
-        if joint.cloud is None:
-            return joint
-        usual = ships[[not reason for reason in joint.reasons(ships)]]
+        ships, cloud = self.table[self.folded], None
+        if Domain.fit(ships, DOMAIN, self.inputs).cloud is not None:
+            values = evaluate_all(DOMAIN.values(), self.inputs, ships)
+            cloud, inside = Cloud.around(values, self.groups[self.folded])
+            ships = ships[inside]
         # Length and Froude number fix the speed, so it gets a range but no axis of its own in the cloud.
-        limits = Domain.fit(usual, DOMAIN | {"speed_kn": _SPEED}, self.inputs).limits
-        return Domain(limits, joint.cloud)
+        return Domain(Domain.fit(ships, DOMAIN | {"speed_kn": _SPEED}, self.inputs).limits, cloud)
 
 
 def year_span(ships: pd.DataFrame) -> tuple[float, float] | None:
@@ -73,7 +81,13 @@ def year_span(ships: pd.DataFrame) -> tuple[float, float] | None:
     return (first, last) if first < last else None
 
 
-def model_inputs(years: tuple[float, float] | None) -> list[Input]:
+def flag_counts(ships: pd.DataFrame) -> bool:
+    """Whether the fleet can show what the Japanese flag does: its recent ferries list far less power."""
+    japanese = Formula.of(_JAPANESE)(ships).sum()
+    return bool(_FEWEST_JAPANESE <= japanese <= len(ships) - _FEWEST_JAPANESE)
+
+
+def model_inputs(years: tuple[float, float] | None, flag: bool = False) -> list[Input]:
     """What a user gives. A ship with no build year is taken to be new, since most who ask are designing."""
     inputs = [
         Input("lpp_m", "m", LPP_OVER_LOA * column("loa_m"), LPP_ASSUMPTION, 170.0),
@@ -85,24 +99,46 @@ def model_inputs(years: tuple[float, float] | None) -> list[Input]:
     ]
     if years:
         inputs.append(Input(YEAR, "", years[1], f"built in {years[1]:.0f} or later", years[1]))
+    if flag:
+        inputs.append(Input(FLAG, assumption="not under the Japanese flag", example="Norway"))
     return inputs
 
 
-def power_recipes(years: tuple[float, float] | None, seed: int, quick: bool) -> list[Recipe]:
+def power_recipes(
+    years: tuple[float, float] | None, seed: int, quick: bool, flag: bool = False
+) -> list[Recipe]:
     """Every family, the baselines, the paper's recipes and its printed models.
 
     A family learns the logarithm of power over the Admiralty formula's, so that the physics carries the
     trend with size and speed, and the answer is always positive.
     """
     admiralty = power.admiralty_power_kw(_VOLUME, _SPEED)
-    features = _logarithms(DOMAIN) | ({"build_year": np.clip(column(YEAR), *years)} if years else {})
+    optional = _optional_features(years, flag)
+    features, particulars = _logarithms(DOMAIN) | optional, _logarithms(_PARTICULARS)
     linear = make_estimator("linear")
     return [
         *standard_recipes(features, seed, quick, scale=admiralty, transform="log", preparation=FILTERED),
+        *standard_recipes(
+            particulars | optional,
+            seed,
+            quick,
+            " on particulars",
+            families=["Gaussian process"],
+            transform="log",
+            preparation=FILTERED,
+        ),
         Recipe("Admiralty coefficient", linear, {"constant": 1.0}, admiralty, "log", "baseline"),
-        Recipe("least squares on logarithms", linear, _logarithms(_PARTICULARS), 1.0, "log", "baseline"),
+        Recipe("least squares on logarithms", linear, particulars, 1.0, "log", "baseline"),
         *_paper_recipes(seed, quick),
     ]
+
+
+def _optional_features(years: tuple[float, float] | None, flag: bool) -> dict[str, Any]:
+    features = {"age": (years[1] - np.clip(column(YEAR), *years)).named("age")} if years else {}
+    if flag and years and years[1] > _JAPANESE_DECLINE_FROM:
+        since = np.clip(column(YEAR), _JAPANESE_DECLINE_FROM, years[1]) - _JAPANESE_DECLINE_FROM
+        return features | {"japanese_years": (_JAPANESE * since).named("japanese_years")}
+    return features | ({"japanese": _JAPANESE} if flag else {})
 
 
 def _paper_recipes(seed: int, quick: bool) -> list[Recipe]:

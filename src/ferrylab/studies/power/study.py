@@ -9,14 +9,15 @@ from pydantic import Field
 
 from ferrylab.design.rules.eexi import EexiRules, compare_with_reported, screen_fleet
 from ferrylab.errors import InputError
+from ferrylab.formula.expression import column
 from ferrylab.io.catalogue.fleet import KIND
 from ferrylab.io.table import Table
 from ferrylab.io.writing import write_csv
 from ferrylab.models.selection.comparison import Comparison, Problem
-from ferrylab.models.selection.metrics import error_metrics
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.file_names import FLEET_FILE
 from ferrylab.studies.power import recipes
+from ferrylab.studies.power.accuracy import error_by_kind, from_five_inputs
 from ferrylab.studies.power.paper import run_paper_protocol
 from ferrylab.studies.power.preparation import (
     POWER,
@@ -28,7 +29,7 @@ from ferrylab.studies.power.preparation import (
 )
 from ferrylab.studies.power.report import eexi_section, funnel_section
 from ferrylab.studies.regression import compare_and_describe
-from ferrylab.studies.result import StudyResult
+from ferrylab.studies.result import Grid, Paragraph, Section, StudyResult
 
 _FLEET_COLUMNS = [
     "name",
@@ -57,9 +58,13 @@ class Settings(StudySettings):
         "listed", description=EexiRules.model_fields["speed"].description
     )
     outlier_alpha: float = Field(
-        0.05, ge=0, lt=1, description="Level of the outlier tests; 0 keeps every ship"
+        0.05,
+        ge=0,
+        lt=1,
+        description="Level of the outlier tests, over the whole fleet; 0 keeps every ship",
     )
     use_build_year: bool = Field(True, description="Let the models use year_built where most ships have one")
+    use_flag: bool = Field(True, description="Let the models tell Japanese ships apart, if there are enough")
     use_incomplete_ships: bool = Field(
         True, description="Train on ships that lack only deadweight or draught, which are estimated"
     )
@@ -129,7 +134,7 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
     problem = recipes.PowerProblem(
         ships.reset_index(drop=True),
         POWER,
-        recipes.model_inputs(years),
+        recipes.model_inputs(years, _uses_flag(ships, settings)),
         unit="kW",
         kind="fleet",
         group="ship_class" if "ship_class" in ships else None,
@@ -140,24 +145,19 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
             recipes.FILTERED: ours,
             recipes.PAPER_FILTERED: replace(ours, as_paper=True, completes=False),
         },
+        scatter=column("lpp_m"),
+        smooth=True,
     )
     return problem, years
 
 
 def five_input_record(comparison: Comparison) -> dict[str, float]:
-    """The selection's error, and the champion's coverage, with the held-out ships' build years withheld."""
-    problem, blocks = comparison.problem, np.asarray(comparison.splits.blocks)
-    by_name = {trial.recipe.name: trial.recipe for trial in comparison.trials}
-    bare = problem.table.drop(columns=recipes.YEAR, errors="ignore")
-    predicted = np.full(len(bare), np.nan)
-    for block, name in enumerate(comparison.verdict.choices):
-        rows = (blocks == block) & problem.scored
-        predicted[rows] = problem.fit(by_name[name], blocks == block).predict(bare[rows])
-    measured, predicted = problem.measured[problem.scored], predicted[problem.scored]
-    covered = comparison.interval(comparison.champion).covers(measured, predicted)
+    """The selection's error and coverage, with the held-out ships' build years and flags withheld."""
+    predicted = from_five_inputs(comparison)
     return {
-        "five_inputs_mape_pct": error_metrics(measured, predicted)["mape_pct"],
-        "five_inputs_coverage_pct": 100 * float(covered.mean()),
+        "five_inputs_mape_pct": comparison.record(predicted)["mape_pct"],
+        "five_inputs_coverage_pct": 100
+        * float(comparison.covered(predicted)[:, comparison.problem.scored].mean()),
     }
 
 
@@ -166,7 +166,8 @@ def rising_with_speed_pct(comparison: Comparison) -> float:
     problem = comparison.problem
     ships = problem.table[problem.scored].head(2000)
     speeds = [ships["speed_kn"] * factor for factor in np.linspace(0.85, 1.15, 13)]
-    curves = np.array([comparison.champion.fitted.predict(ships.assign(speed_kn=speed)) for speed in speeds])
+    cases = pd.concat([ships.assign(speed_kn=speed) for speed in speeds])
+    curves = comparison.champion.fitted.predict(cases).reshape(len(speeds), -1)
     return 100 * float((np.diff(curves, axis=0) > 0).all(axis=0).mean())
 
 
@@ -179,21 +180,37 @@ def _compare(context: Context, settings: Settings, ships: pd.DataFrame) -> Study
         limits.append(
             "Build years count from {:.0f} to {:.0f}; a ship with none is taken as new.".format(*years)
         )
-    entrants = recipes.power_recipes(years, context.seed, context.quick)
+    entrants = recipes.power_recipes(years, context.seed, context.quick, _uses_flag(ships, settings))
     comparison, result = compare_and_describe(context, problem, entrants, "Installed power", limits)
-    if years:
-        record = five_input_record(comparison)
-        result.metrics |= record
-        result.limits.append(
-            "From the five inputs alone, with no build year, the mean error is {five_inputs_mape_pct:.3g} % "
-            "and the interval holds {five_inputs_coverage_pct:.0f} % of the ships.".format(**record)
-        )
+    _add_error_by_kind(result, comparison, context)
     result.metrics["rising_with_speed_pct"] = rising = rising_with_speed_pct(comparison)
     if rising < 100:
         result.limits.append(
             f"For {100 - rising:.2g} % of the ships, the power dips somewhere within 15 % of their speed."
         )
     return result
+
+
+def _add_error_by_kind(result: StudyResult, comparison: Comparison, context: Context) -> None:
+    kinds = error_by_kind(comparison)
+    write_csv(context.folder / "error_by_kind.csv", kinds)
+    for key, row in kinds.iterrows():
+        result.metrics |= {f"{key}_{name}": row[name] for name in ("mape_pct", "coverage_pct")}
+        if key in ("five_inputs", "newer"):
+            result.limits.append(
+                "For ships {ships}, the mean error is {mape_pct:.3g} % and the interval holds "
+                "{coverage_pct:.0f} % of them.".format(**row)
+            )
+    text = (
+        "Each ship is predicted by models that were chosen and fitted without its class. The bias is the "
+        "median error, positive where the model asks for too much power. Small counts make rough figures."
+    )
+    blocks = [Paragraph(text=text), Grid.of(kinds, "Mean error, bias and coverage of the 90 % interval")]
+    result.sections.insert(1, Section(title="Error by size and age", blocks=[*blocks]))
+
+
+def _uses_flag(ships: pd.DataFrame, settings: Settings) -> bool:
+    return settings.use_flag and recipes.flag_counts(ships)
 
 
 def _preparation(settings: Settings) -> Preparation:
