@@ -6,15 +6,16 @@ stages:
     cmd: python -m ferrylab.tasks snapshot
     always_changed: true
     outs:
-      - build/revisions: {cache: false, persist: true}
+      - build/revisions: {persist: true}
+    meta: {ferrylab_stages: 2}
   ingest:
     desc: Read every file, validate it with Great Expectations and set bad rows aside
     cmd: python -m ferrylab.tasks ingest
     deps:
       - build/revisions/ingest.json
     outs:
-      - build/tables: {cache: false, persist: true}
-      - reports/data: {cache: false, persist: true}
+      - build/tables: {persist: true}
+      - reports/data: {persist: true}
   study:
     foreach: ${studies}
     do:
@@ -28,10 +29,24 @@ stages:
         - quick
         - studies.${key}
       outs:
-        - reports/${key}: {cache: false, persist: true}
-        - build/status/${key}.json: {cache: false, persist: true}
+        - reports/${key}: {persist: true}
+        - build/status/${key}.json: {persist: true}
+        - champions/${key}: {persist: true}
       metrics:
-        - build/metrics/${key}.json: {persist: true, push: false}
+        - build/metrics/${key}.json: {persist: true}
+      plots:
+        - build/plots/${key}/leaderboard.json:
+            persist: true
+            template: bar_horizontal_sorted
+            x: error
+            y: model
+            title: '${key}: the deciding error of each model'
+        - build/plots/${key}/held_out.json:
+            persist: true
+            template: scatter
+            x: actual
+            y: predicted
+            title: '${key}: held-out predictions'
   report:
     desc: Write reports/index.html, and fail if a study did
     cmd: python -m ferrylab.tasks report
@@ -39,5 +54,6 @@ stages:
       - build/revisions/report.json
       - build/status
       - reports/data
+      - champions
     outs:
-      - reports/index.html: {cache: false, persist: true}
+      - reports/index.html: {persist: true}

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from measure import run_command, show
 
+IMPORT_THE_STACK = "import prefect, mlflow, great_expectations, dvc.repo, sklearn, matplotlib.pyplot"
+
 
 def main() -> None:
     os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -17,10 +19,14 @@ def main() -> None:
             return min(run_command(command, cwd=folder, stderr=subprocess.DEVNULL) for _ in range(repeats))
 
         timed("ferrylab", "init", ".")
+        yardstick = timed(sys.executable, "-c", IMPORT_THE_STACK, repeats=3)[0]
+        show("yardstick: importing the stack, s", yardstick)
         seconds, megabytes = timed("ferrylab", "run")
         show("first `ferrylab run`, four studies, s", seconds, at_most=180)
+        show("  in yardsticks", seconds / yardstick, at_most=10)
         show("  peak memory with server and workers, MB", megabytes, at_most=2000)
-        show("`ferrylab run` with nothing changed, s", timed("ferrylab", "run")[0])
+        idle = timed("ferrylab", "run", repeats=3)[0]
+        show("`ferrylab run` with nothing to do, in yardsticks", idle / yardstick, at_most=0.5)
         timed("dvc", "repro")
         floors = {
             "dvc status": timed("dvc", "status", repeats=3)[0],

@@ -16,6 +16,7 @@ from ferrylab.errors import ServiceError
 from ferrylab.studies.jobs import Job, Outcome
 from ferrylab.tasks.workers import STOPPED, LocalPool, dask_address, worker_count
 from ferrylab.workspace.params import Params
+from ferrylab.workspace.progress import FitProgress
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +58,7 @@ class Fits(ExitStack):
         self._ended = False
         self._runner: Any = None
         self._pool: LocalPool | None = None
+        self._progress = self.enter_context(closing(FitProgress()))
 
     def __enter__(self) -> Self:
         self.callback(_current.reset, _current.set(self))
@@ -71,6 +73,7 @@ class Fits(ExitStack):
             if self._ended:
                 raise ServiceError(STOPPED)
             self._runner = self._runner or self._start()
+            self._progress.plan(study, len(jobs))
             futures = [
                 self._runner.submit(
                     fit, {"name": f"{study}: {job.name}", "job": _Sealed(job), "pool": self._pool}
@@ -78,15 +81,14 @@ class Fits(ExitStack):
                 for job in jobs
             ]
         outcomes = []
-        for number, (job, future) in enumerate(zip(jobs, futures, strict=True), 1):
+        for job, future in zip(jobs, futures, strict=True):
             try:
                 outcomes.append(future.result().content)
             except CancelledError:
                 raise ServiceError(STOPPED) from None
             except _JobFailed as failure:
                 outcomes.append(Outcome(job.name, error=str(failure)))
-            if number % 5 == 0 or number == len(jobs):
-                log.info("%s: %d of %d fits", study, number, len(jobs))
+            self._progress.advance(study)
         return outcomes
 
     def _start(self) -> Any:

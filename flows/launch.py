@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from ferrylab.errors import InputError, ServiceError
+from ferrylab.flows.idle import finish_if_idle
 from ferrylab.flows.server import answers, prefect_server
 from ferrylab.workspace.environment import prepare_process
 from ferrylab.workspace.fingerprints import digest
@@ -22,13 +23,20 @@ _NEEDED_BY_A_FIRST_RUN = ("great_expectations", "mlflow.pyfunc", "ferrylab.studi
 
 
 def run_once(workspace: Workspace, **options: Any) -> None:
-    """Run the flow with ``pipeline``'s options. Raises unless it reached the report.
+    """Run the flow with ``pipeline``'s options, if there is anything to do. Raises if it is cut short.
 
     ``tasks.outcome.raise_for_failures`` then tells whether every study went well.
     """
     prepare_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with locked(workspace), prefect_server(workspace) as server:
+    with locked(workspace):
+        params = load_params(workspace).overridden(options.get("protocol"), options.get("quick", False))
+        if options.get("force") or not finish_if_idle(workspace, params, options.get("studies")):
+            _run_flow(workspace, options)
+
+
+def _run_flow(workspace: Workspace, options: dict[str, Any]) -> None:
+    with prefect_server(workspace, for_one_run=True) as server:
         from ferrylab.flows.pipeline import StudiesFailed, pipeline  # loads while the server starts
 
         for module in _NEEDED_BY_A_FIRST_RUN if server.is_new else ():
@@ -88,7 +96,7 @@ def _deployment(workspace: Workspace, cron: str, timezone: str) -> Any:
     return pipeline.to_deployment(
         f"workspace-{digest(str(workspace.root))[:8]}",
         schedules=[schedule],
-        parameters={"root": str(workspace.root)},
+        parameters={"root": str(workspace.root), "unattended": True},
         description=f"The ferrylab pipeline of {workspace.root.name}",
         entrypoint_type=EntrypointType.MODULE_PATH,
     )

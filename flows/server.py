@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 from urllib.error import HTTPError
 from urllib.request import urlopen
 
@@ -25,6 +26,19 @@ log = logging.getLogger(__name__)
 
 _START_PATIENCE_S = 300
 _STOP_PATIENCE_S = 20
+
+_IN_BATCHES = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "1",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL": "1",
+}
+# A server that lasts one run has no schedules or work pools to poll, and nobody makes a block on it.
+_POLLERS = ("SCHEDULER", "LATE_RUNS", "FOREMAN", "PAUSE_EXPIRATIONS", "REPOSSESSOR", "CLEANUP_RECONCILER")
+_FOR_ONE_RUN = {
+    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
+    **{f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in _POLLERS},
+}
 
 
 class Server:
@@ -55,8 +69,16 @@ class Server:
         write_json(self._home / "server.json", {"url": self.url, "pid": self.process.pid})
 
 
+_in_use: list[Server] = []
+
+
+def own_server_input() -> IO[bytes] | None:
+    """The pipe that keeps alive the server which this process started, if it started one."""
+    return next((server.process.stdin for server in _in_use if server.process is not None), None)
+
+
 @contextmanager
-def prefect_server(workspace: Workspace, port: int = 0) -> Iterator[Server]:
+def prefect_server(workspace: Workspace, port: int = 0, for_one_run: bool = False) -> Iterator[Server]:
     """Join or start a server, and point Prefect at it. Hold the workspace's lock until it is ready."""
     if url := os.environ.get("PREFECT_API_URL"):
         if not answers(url):
@@ -69,11 +91,13 @@ def prefect_server(workspace: Workspace, port: int = 0) -> Iterator[Server]:
     home = workspace.state / "prefect"
     home.mkdir(parents=True, exist_ok=True)
     os.environ["PREFECT_HOME"] = str(home)
-    server = _running(home) or _start(home, port)
+    server = _running(home) or _start(home, port, _IN_BATCHES | (_FOR_ONE_RUN if for_one_run else {}))
     os.environ["PREFECT_API_URL"] = server.url
+    _in_use.append(server)
     try:
         yield server
     finally:
+        _in_use.remove(server)
         del os.environ["PREFECT_API_URL"]
         if server.process is not None:
             (home / "server.json").unlink(missing_ok=True)
@@ -108,7 +132,7 @@ def _running(home: Path) -> Server | None:
     return None
 
 
-def _start(home: Path, port: int) -> Server:
+def _start(home: Path, port: int, settings: dict[str, str]) -> Server:
     log.info("Starting the workspace's Prefect server")
     if not (home / "migrated").exists():
         for half_made in [*home.glob("prefect.db*"), *home.glob("memo_store.toml")]:
@@ -124,7 +148,7 @@ def _start(home: Path, port: int) -> Server:
             stdin=subprocess.PIPE,
             stdout=output,
             stderr=output,
-            env={**environment, "PREFECT_API_URL": url},
+            env={**settings, **environment, "PREFECT_API_URL": url},
             start_new_session=True,  # Ctrl-C must reach the flow first, which then records its end
         )
     return Server(url, process, home)

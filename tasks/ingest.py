@@ -4,7 +4,7 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.files import replacing_folder, write_text
 from ferrylab.io.reader import merge_tables
 from ferrylab.io.store import save_table
@@ -12,14 +12,23 @@ from ferrylab.io.table import Table
 from ferrylab.io.tables.checks import describe, problems_frame
 from ferrylab.io.writing import read_json, records, write_csv, write_json
 from ferrylab.studies.registry import BUILT_IN, study_spec
+from ferrylab.tasks.data_docs import noting_validations, write_data_docs
 from ferrylab.tasks.data_files import Findings, read_data_files
+from ferrylab.tasks.outcome import Step, unseen_step
 from ferrylab.tasks.revisions import ingest_revision
 from ferrylab.tasks.validation import TooFewRows, validate_for_study
 from ferrylab.workspace.data_pointer import pointed_version
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params
-from ferrylab.workspace.results import INTAKE_FILE, REJECTION_FILE, Intake, load_intake
+from ferrylab.workspace.results import (
+    DOCS_FOLDER,
+    INTAKE_FILE,
+    REJECTION_FILE,
+    FileEntry,
+    Intake,
+    load_intake,
+)
 
 log = logging.getLogger(__name__)
 
@@ -28,36 +37,76 @@ _ROWS_IN_LOG = 5
 _STAMP_FILE = "fingerprint.json"
 
 
-def ingest(workspace: Workspace, params: Params) -> None:
-    """Write build/tables/<study>/ and reports/data/. A table that cannot be used stops only its own study."""
-    data_version = pointed_version(workspace) or ""
-    fingerprint = digest(ingest_revision(workspace, params, data_version))
-    intake, tables_folder = load_intake(workspace), workspace.build / "tables"
-    is_whole = all(workspace.tables_folder(study).is_dir() for study in params.studies)
-    if (
-        intake is not None
-        and is_whole
-        and intake.fingerprint == fingerprint == read_json(tables_folder / _STAMP_FILE)
-    ):
+def ingest(workspace: Workspace, params: Params, step: Step = unseen_step) -> None:
+    """Write build/tables/<study>/ and reports/data/. A table that cannot be used stops only its own study.
+
+    Its faults and warnings are repeated on every run, until the files are put right.
+    """
+    if ingest_is_current(workspace, params):
         log.info("ingest: up to date")
-        return
+        intake = load_intake(workspace)
+        assert intake is not None
+        with step("read") as faults:
+            faults += _unreadable(intake.files)
+        with step("validate") as faults:
+            faults += _rejections(workspace.build / "tables", intake.files)
+        for entry in intake.files:
+            if entry.state in ("set aside", "unreadable"):
+                log.warning("%s", entry.message)
+    else:
+        intake = _read_and_validate(workspace, params, step)
+    for warning in intake.warnings:
+        warn(warning)
+
+
+def ingest_is_current(workspace: Workspace, params: Params) -> bool:
+    intake, stamp = load_intake(workspace), read_json(workspace.build / "tables" / _STAMP_FILE)
+    is_whole = all(workspace.tables_folder(study).is_dir() for study in params.studies)
+    return is_whole and intake is not None and intake.fingerprint == _fingerprint(workspace, params) == stamp
+
+
+def _fingerprint(workspace: Workspace, params: Params) -> str:
+    return digest(ingest_revision(workspace, params, pointed_version(workspace) or ""))
+
+
+def _read_and_validate(workspace: Workspace, params: Params, step: Step) -> Intake:
+    fingerprint = _fingerprint(workspace, params)
     with (
-        replacing_folder(tables_folder) as tables_draft,
+        replacing_folder(workspace.build / "tables") as tables,
         replacing_folder(workspace.reports / "data") as account,
     ):
-        findings = read_data_files(workspace, params, account)
-        checked = [
-            table
-            for study in params.studies
-            for table in _supply(workspace, findings, study, tables_draft / study)
-        ]
-        _write_account(findings, checked, account, fingerprint, data_version)
-        write_json(tables_draft / _STAMP_FILE, fingerprint)
+        with step("read") as faults:
+            findings = read_data_files(workspace, params, account)
+            faults += _unreadable(findings.files)
+        with step("validate") as faults, noting_validations() as validations:
+            checked = [
+                table
+                for study in params.studies
+                for table in _supply(workspace, findings, study, tables / study)
+            ]
+            faults += _rejections(tables, findings.files)
+            docs = write_data_docs(validations, account / DOCS_FOLDER)
+        intake = _account(findings, checked, account, fingerprint, pointed_version(workspace) or "")
+        intake.docs = docs
+        write_json(account / INTAKE_FILE, intake.model_dump())
+        write_json(tables / _STAMP_FILE, fingerprint)
+    return intake
+
+
+def _unreadable(files: list[FileEntry]) -> list[str]:
+    return [entry.message for entry in files if entry.state == "unreadable"]
+
+
+def _rejections(tables: Path, files: list[FileEntry]) -> list[str]:
+    """Why tables were refused, apart from files that could not even be read."""
+    texts = [path.read_text(encoding="utf-8") for path in sorted(tables.glob(f"*/{REJECTION_FILE}"))]
+    unread = "\n".join(_unreadable(files)).splitlines()
+    return [line for text in texts for line in text.splitlines() if line not in unread]
 
 
 def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) -> list[Table]:
     """Save a study's validated tables, or the reason why it has none. Returns what was validated."""
-    folder.mkdir()
+    write_text(folder / ".keep", "")  # DVC carries no empty folder
     checked, rejections = [], []
     for name in study_spec(study).kinds if study in BUILT_IN else (study,):
         key = (name, study not in BUILT_IN)
@@ -78,9 +127,10 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
     return checked
 
 
-def _write_account(
+def _account(
     findings: Findings, tables: list[Table], folder: Path, fingerprint: str, data_version: str
-) -> None:
+) -> Intake:
+    read = [table for of_a_kind in findings.tables.values() for table in of_a_kind]
     problems = list(dict.fromkeys(problem for table in tables for problem in table.problems))
     set_aside = problems_frame(problems)
     write_csv(folder / "set_aside.csv", set_aside)
@@ -88,12 +138,12 @@ def _write_account(
         log.warning("set aside: %s", describe(problem))
     if len(problems) > _ROWS_IN_LOG:
         log.warning("reports/data/set_aside.csv lists all %d problems", len(problems))
-    intake = Intake(
+    return Intake(
         fingerprint=fingerprint,
         data_version=data_version,
         files=findings.files,
         notes=list(dict.fromkeys(note for table in tables for note in table.notes)),
         n_set_aside=len({(problem.file, problem.row) for problem in problems}),
         set_aside=records(set_aside.head(_ROWS_IN_REPORT)),
+        warnings=list(dict.fromkeys(warning for table in [*read, *tables] for warning in table.warnings)),
     )
-    write_json(folder / INTAKE_FILE, intake.model_dump())

@@ -1,7 +1,7 @@
 """The champion: registered in MLflow as ``ferrylab-<study>@champion``, with a copy in the workspace.
 
-The alias decides. It is moved before the workspace's log is written, so if a run dies in between, or
-someone moves it in the MLflow UI, ``synchronise`` follows it.
+The workspace's log travels with DVC, and the registry follows it. But if someone has moved the alias, or
+a run died just after moving it, ``synchronise`` follows the alias.
 """
 
 from __future__ import annotations
@@ -9,17 +9,17 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
-import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
-from importlib.metadata import version as installed_version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ferrylab.errors import InputError
 from ferrylab.files import replacing
-from ferrylab.io.writing import write_json
-from ferrylab.studies.result import Candidate, StudyResult
+from ferrylab.studies.result import StudyResult
+from ferrylab.tasks.logged.gate import judge
+from ferrylab.tasks.logged.models import MODEL_FILE, RECIPE_FILE, ModelLogger
 from ferrylab.tasks.tracking import Experiment
 from ferrylab.workspace import champions
 from ferrylab.workspace.champions import Decision
@@ -30,7 +30,9 @@ if TYPE_CHECKING:
     from mlflow.entities.model_registry import ModelVersion
 
 ALIAS = "champion"
-_TIE = 1e-9  # relative
+
+_CROWNED = "crowned"
+_SAME = "the present settings give the same model"
 
 
 class Registry:
@@ -41,33 +43,47 @@ class Registry:
         self._study = experiment.name
         self.name = f"ferrylab-{self._study}"
 
-    def synchronise(self) -> Decision | None:
-        """Bring the workspace and the registry into step, and return the standing champion."""
-        standing, aliased = champions.standing_with_copy(self._workspace, self._study), self._aliased()
-        if aliased is None or "model_hash" not in aliased.tags:
-            if standing is None:
-                return None
-            return self._crown(replace(standing, action="restored", reason="the registry had no champion"))
-        if standing and standing.model_hash == aliased.tags["model_hash"]:
-            return standing
-        return self._adopt(aliased)
+    def synchronise(self, follow_shared: bool = True) -> Decision | None:
+        """Bring the workspace and the registry into step, and return the standing champion.
 
-    def consider(self, result: StudyResult, folder: Path, run_id: str | None) -> Decision | None:
-        """Promote the study's candidate if it is no worse than the standing champion's recipe."""
+        On a shared server, a colleague's run may have crowned another model. That one is taken over only
+        with ``follow_shared``.
+        """
+        standing = champions.standing_with_copy(self._workspace, self._study)
+        aliased, crowned = self._aliased()
+        if aliased is not None and (standing is None or standing.model_hash != aliased.tags["model_hash"]):
+            is_shared = self._client.tracking_uri.startswith("http")
+            if standing is None or aliased.tags["model_hash"] != crowned or (is_shared and follow_shared):
+                return self._adopt(aliased)
+            if is_shared:
+                return standing
+        if standing is not None and (aliased is None or crowned != standing.model_hash):
+            self._mirror(standing)
+        return standing
+
+    def consider(
+        self, result: StudyResult, folder: Path, run_id: str | None, settings: Mapping[str, Any] | None = None
+    ) -> Decision | None:
+        """Promote the study's candidate, which ``settings`` gave, unless the gate keeps the standing one."""
         candidate, standing = result.candidate, champions.standing_with_copy(self._workspace, self._study)
         if candidate is None:
             return None
-        model_hash = file_hash(folder / candidate.path)
-        if standing is not None and standing.model_hash == model_hash:
-            return standing
-        promote, reason = _judge(candidate, standing, result.failures)
+        path, chosen = folder / candidate.path, dict(settings or {})
+        decision = Decision("", "promoted", 0, candidate.name, file_hash(path), "", candidate.recipe, chosen)
+        if standing is None:
+            promote, reason = True, "the first champion"
+        elif standing.model_hash == decision.model_hash:
+            if standing.settings == chosen:
+                return standing
+            return self._record(replace(standing, action="kept", reason=_SAME, settings=chosen))
+        else:
+            promote, reason = judge(result, chosen, path, standing, self._copy_of(standing))
         if run_id is not None:
             self._client.set_tag(run_id, "decision", f"{'promoted' if promote else 'not promoted'}: {reason}")
         if standing is not None and not promote:
             return self._record(replace(standing, action="kept", reason=reason))
-        decision = Decision("", "promoted", 0, candidate.name, model_hash, reason, candidate.recipe)
-        self._keep_copy(folder / candidate.path, decision)
-        return self._crown(decision, run_id)
+        self._keep_copy(path, decision)
+        return self._crown(replace(decision, reason=reason), run_id)
 
     def restore(self, version: int | None = None) -> Decision:
         """Go back to a registered version, or with None undo the latest change of champion."""
@@ -87,60 +103,84 @@ class Registry:
         raise InputError(f"The study {self._study!r} has no version {version}. It has: {known}.")
 
     def _crown(self, decision: Decision, run_id: str | None = None) -> Decision:
+        version = self._point_alias(decision, run_id)
+        return self._stand(replace(decision, version=self._number(decision.model_hash, version)))
+
+    def _mirror(self, standing: Decision) -> None:
+        """Register the log's champions in their order, so that a new registry gives them the same numbers."""
+        for entry in champions.decisions(self._workspace, self._study):
+            if self._copy_of(entry).is_file() and not self._registered(entry.model_hash):
+                self._register(entry, None)
+        self._point_alias(standing, None)
+        self._client.set_registered_model_tag(self.name, _CROWNED, standing.model_hash)
+
+    def _point_alias(self, decision: Decision, run_id: str | None) -> str:
         version = self._registered(decision.model_hash) or self._register(decision, run_id)
         self._client.set_model_version_tag(
             self.name, version, "decision", f"{decision.action}: {decision.reason}"
         )
         self._client.set_registered_model_alias(self.name, ALIAS, version)
-        return self._record(replace(decision, version=int(version)))
+        return version
+
+    def _stand(self, decision: Decision) -> Decision:
+        decision = self._record(decision)
+        self._client.set_registered_model_tag(self.name, _CROWNED, decision.model_hash)
+        return decision
+
+    def _number(self, model_hash: str, registered: str) -> int:
+        """The registry's number, unless a colleague's registry gave that to another model of the log."""
+        numbers = {x.model_hash: x.version for x in champions.decisions(self._workspace, self._study)}
+        free = int(registered) if int(registered) not in numbers.values() else max(numbers.values()) + 1
+        return numbers.get(model_hash, free)
 
     def _adopt(self, aliased: ModelVersion) -> Decision:
-        assert aliased.run_id is not None
+        from mlflow.artifacts import download_artifacts
+
+        model_hash, log = aliased.tags["model_hash"], champions.decisions(self._workspace, self._study)
+        settings = next((entry.settings for entry in reversed(log) if entry.model_hash == model_hash), {})
         with tempfile.TemporaryDirectory() as scratch:
-            files = Path(self._client.download_artifacts(aliased.run_id, "model/artifacts", scratch))
-            recipe = json.loads((files / "recipe.json").read_text(encoding="utf-8"))
-            tags, reason = aliased.tags, "the champion alias in MLflow points to it"
-            decision = Decision(
-                "", "adopted", int(aliased.version), tags["model"], tags["model_hash"], reason, recipe
+            source, store = f"{aliased.source}/artifacts", self._client.tracking_uri
+            files = Path(download_artifacts(source, dst_path=scratch, tracking_uri=store))
+            recipe = json.loads((files / RECIPE_FILE).read_text(encoding="utf-8"))
+            version, reason = (
+                self._number(model_hash, aliased.version),
+                "the champion alias in MLflow points to it",
             )
-            self._keep_copy(files / "model.json", decision)
-        return self._record(decision)
+            decision = Decision(
+                "", "adopted", version, aliased.tags["model"], model_hash, reason, recipe, settings
+            )
+            self._keep_copy(files / MODEL_FILE, decision)
+        return self._stand(decision)
 
     def _register(self, decision: Decision, run_id: str | None) -> str:
-        if run_id is None:
-            with self._experiment.new_run(f"champion ({decision.model})", decision.model_hash) as run_id:
-                self._log_model(decision, run_id)
+        """Register the model that a comparison logged, or log the workspace's copy first."""
+        query = f"tags.model_hash = '{decision.model_hash}' and tags.candidate = 'true' and status = 'READY'"
+        if found := self._client.search_logged_models([self._experiment.id], query):
+            model = found[0]
         else:
-            self._log_model(decision, run_id)
+            with (
+                self._experiment.new_run(f"champion ({decision.model})", decision.model_hash) as own_run,
+                ModelLogger(self._client) as models,
+            ):
+                model = models.log(self._experiment.id, own_run, self._copy_of(decision), decision.recipe)
         if not self._client.search_registered_models(f"name = '{self.name}'"):
             self._client.create_registered_model(self.name)
-        source = f"{self._client.get_run(run_id).info.artifact_uri}/model"
         tags = {"model": decision.model, "model_hash": decision.model_hash}
-        return str(self._client.create_model_version(self.name, source, run_id, tags).version)
+        source, run_id = model.artifact_location, run_id or model.source_run_id
+        return str(
+            self._client.create_model_version(
+                self.name, source, run_id, tags, model_id=model.model_id
+            ).version
+        )
 
-    def _log_model(self, decision: Decision, run_id: str) -> None:
-        import mlflow.pyfunc
-
-        with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings(action="ignore"):
-            folder = Path(scratch)
-            shutil.copyfile(self._copy_of(decision), folder / "model.json")
-            write_json(folder / "recipe.json", decision.recipe)
-            mlflow.pyfunc.save_model(
-                str(folder / "model"),
-                python_model=str(Path(__file__).with_name("served_model.py")),
-                artifacts={name: str(folder / f"{name}.json") for name in ("model", "recipe")},
-                # ferrylab is on no package index, so naming it here would fetch someone else's package.
-                pip_requirements=[
-                    f"{name}=={installed_version(name)}" for name in ("mlflow", "numpy", "pandas")
-                ],
-                metadata={"requires": f"ferrylab {installed_version('ferrylab')} or later"},
-            )
-            self._client.log_artifacts(run_id, str(folder / "model"), "model")
-
-    def _aliased(self) -> ModelVersion | None:
-        found = self._client.search_registered_models(f"name = '{self.name}'")
-        version = self._client.get_registered_model(self.name).aliases.get(ALIAS) if found else None
-        return None if version is None else self._client.get_model_version(self.name, str(version))
+    def _aliased(self) -> tuple[ModelVersion | None, str]:
+        """The version of ours that has the alias, and the hash of the model that we last gave it to."""
+        if not self._client.search_registered_models(f"name = '{self.name}'"):
+            return None, ""
+        model = self._client.get_registered_model(self.name)
+        version = model.aliases.get(ALIAS)
+        aliased = None if version is None else self._client.get_model_version(self.name, str(version))
+        return aliased if aliased and "model_hash" in aliased.tags else None, model.tags.get(_CROWNED, "")
 
     def _registered(self, model_hash: str) -> str | None:
         found = self._client.search_model_versions(
@@ -159,21 +199,3 @@ class Registry:
         decision = replace(decision, time=datetime.now(UTC).isoformat(timespec="seconds"))
         champions.record(self._workspace, self._study, decision)
         return decision
-
-
-def _judge(candidate: Candidate, standing: Decision | None, failures: dict[str, Any]) -> tuple[bool, str]:
-    if standing is None:
-        return True, "the first champion"
-    rival = candidate.standing_score
-    if rival is None:
-        if standing.model in failures:
-            return (
-                False,
-                f"{standing.model} could not be fitted, so {candidate.name} cannot be judged against it",
-            )
-        return True, f"the recipe of version {standing.version} does not apply to this data"
-    scores = (
-        f"{candidate.name} has {candidate.metric} {candidate.score:.4g}, against {rival:.4g} "
-        f"for the recipe of version {standing.version} on the same folds"
-    )
-    return candidate.score <= rival * (1 + _TIE), scores

@@ -6,8 +6,9 @@ from pathlib import Path
 from ferrylab.errors import ServiceError
 from ferrylab.files import write_text
 from ferrylab.io.writing import read_json, write_json
+from ferrylab.models.predictor import Predictor
 from ferrylab.tasks.tracking import Experiment
-from ferrylab.tasks.tracking_store import open_store, tracking_identity
+from ferrylab.tasks.tracking_store import keeps_runs, open_store, tracking_identity
 from ferrylab.workspace import champions
 from ferrylab.workspace.fingerprints import digest, file_hash
 from ferrylab.workspace.layout import Workspace
@@ -21,8 +22,10 @@ log = logging.getLogger(__name__)
 def write_report(workspace: Workspace, params: Params) -> Path:
     path = workspace.reports / "index.html"
     views = [view for study in params.studies if (view := _study_view(workspace, study))]
-    write_text(path, office_report(views, load_intake(workspace), workspace.reports / "data"))
-    if any(view.saved for view in views):
+    page = office_report(views, load_intake(workspace), workspace.reports / "data")
+    if not path.is_file() or path.read_bytes() != page.encode():
+        write_text(path, page)
+    if any(view.saved for view in views) and keeps_runs(workspace, params):
         try:
             _log_once(workspace, params, path)
         except ServiceError as error:
@@ -34,8 +37,10 @@ def _study_view(workspace: Workspace, study: str) -> StudyView | None:
     status, saved = load_status(workspace, study), load_result(workspace, study)
     if status is None and saved is None:
         return None
-    has_champion = champions.standing_with_copy(workspace, study) is not None
-    champion = champions.load_champion(workspace, study) if has_champion else None
+    standing = champions.standing_with_copy(workspace, study)
+    champion = (
+        Predictor.load(champions.model_path(workspace, study, standing.model_hash)) if standing else None
+    )
     decisions = champions.decisions(workspace, study)
     return StudyView(study, workspace.study_folder(study), status, saved, champion, decisions)
 

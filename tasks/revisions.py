@@ -3,8 +3,7 @@
 from typing import Any
 
 from ferrylab.studies.registry import study_spec
-from ferrylab.tasks.tracking_store import tracking_identity
-from ferrylab.workspace.fingerprints import code_hash, folder_hash, package_folder
+from ferrylab.workspace.fingerprints import code_hash, digest, folder_hash, package_folder
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params
 
@@ -27,10 +26,10 @@ def ingest_revision(workspace: Workspace, params: Params, data_version: str) -> 
 
 
 def study_revision(workspace: Workspace, params: Params, study: str) -> dict[str, Any]:
-    """A study also depends on its tables and its settings, which DVC watches itself."""
+    """A study also depends on its tables. The settings are those in force, with any flags applied."""
     return {
         "code": code_hash(study_spec(study).module, "ferrylab.tasks.study"),
-        "tracking": tracking_identity(workspace, params),
+        "settings": digest(params.seed, params.quick, params.studies[study]),
     }
 
 

@@ -1,4 +1,4 @@
-"""The MLflow face of a ferrylab model. MLflow keeps this file with each registered version."""
+"""The MLflow face of the models that the first release registered. Each holds a copy of this file."""
 
 from typing import Any
 

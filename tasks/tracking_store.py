@@ -15,6 +15,7 @@ from uuid import uuid4
 from ferrylab.errors import ServiceError
 from ferrylab.files import replacing
 from ferrylab.io.writing import read_json, write_json
+from ferrylab.tasks.repository.calls import is_experiment_copy
 from ferrylab.workspace.environment import silence_telemetry
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
@@ -25,6 +26,18 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
 
 _MEMO_FILE = "store.json"
+_OURS = "ferrylab"
+_FOR_TRAINING = {"mlflow.experimentKind": "custom_model_development"}  # or the UI opens its GenAI pages
+
+# Our experiments bear a tag. Those of the first release lie in a folder of their name, and hold our runs.
+_OUR_LOCATIONS = f"""
+    SELECT artifact_location FROM experiments AS e
+    WHERE EXISTS (SELECT 1 FROM experiment_tags WHERE experiment_id = e.experiment_id AND key = '{_OURS}')
+    OR artifact_location LIKE '%/mlruns/' || name AND EXISTS (
+        SELECT 1 FROM runs JOIN tags USING (run_uuid)
+        WHERE experiment_id = e.experiment_id AND key = 'mlflow.source.name' AND value = '{_OURS}'
+    )
+"""
 
 # Where MLflow keeps absolute paths.
 _PATH_COLUMNS = (
@@ -45,8 +58,13 @@ def tracking_uri(workspace: Workspace, params: Params) -> str:
     return shared_uri(params) or _sqlite_uri(workspace.tracking_database)
 
 
+def keeps_runs(workspace: Workspace, params: Params) -> bool:
+    """False in the temporary folder of a queued experiment, whose own store would be thrown away."""
+    return shared_uri(params).startswith("http") or not is_experiment_copy(workspace)
+
+
 def tracking_identity(workspace: Workspace, params: Params) -> str:
-    """Tells stores apart without showing an address or a password. Studies log anew when it changes."""
+    """Tells stores apart without showing an address or a password. Each gets every result."""
     if shared_uri(params):
         return digest(shared_uri(params))
     return _memo(workspace).get("name", "workspace")
@@ -90,28 +108,28 @@ def experiment_id(client: MlflowClient, workspace: Workspace, name: str) -> str:
     if experiment is None:
         on_server = client.tracking_uri.startswith("http")
         location = None if on_server else (workspace.tracking_artifacts / name).as_uri()
-        return client.create_experiment(name, location)
+        return client.create_experiment(name, location, {_OURS: "true", **_FOR_TRAINING})
     if experiment.lifecycle_stage != "active":
         client.restore_experiment(experiment.experiment_id)
     return experiment.experiment_id
 
 
 def repair_moved_store(workspace: Workspace) -> None:
-    """Point the workspace's own store at its mlruns/ again after a move, a rename or a copy."""
+    """Point our experiments at mlruns/ again after a move or a copy. MLflow has no call for that."""
     if not workspace.tracking_database.is_file():
         return
     here = workspace.tracking_artifacts
     try:
         with closing(sqlite3.connect(workspace.tracking_database, timeout=60)) as database, database:
-            locations = [row[0] for row in database.execute("SELECT artifact_location FROM experiments")]
-            local = [place for place in locations if place.startswith(("file:", "/")) and "/mlruns/" in place]
-            roots = {place.rpartition("/mlruns/")[0] + "/mlruns/" for place in local}
-            for old in roots - {f"{here.as_uri()}/", f"{here.as_posix()}/"}:
+            for (old,) in database.execute(_OUR_LOCATIONS).fetchall():
+                new = f"{here.as_uri()}/{old.rpartition('/')[2]}"
+                if old == new or not old.startswith(("file:", "/")):
+                    continue
                 for table, column in _PATH_COLUMNS:
                     database.execute(
                         f"UPDATE {table} SET {column} = :new || substr({column}, length(:old) + 1) "
-                        f"WHERE substr({column}, 1, length(:old)) = :old",
-                        {"old": old, "new": f"{here.as_uri()}/"},
+                        f"WHERE substr({column} || '/', 1, length(:old) + 1) = :old || '/'",
+                        {"old": old, "new": new},
                     )
     except sqlite3.Error as error:
         raise ServiceError(

@@ -1,137 +1,264 @@
-"""Keeping data/ and data.dvc in step, without ever losing a user's file."""
+"""Keeping data/ and data.dvc in step, without losing a user's file or dropping a colleague's."""
 
 import logging
+import os
 import shutil
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ferrylab.errors import InputError, ServiceError
-from ferrylab.files import replacing_folder
+from ferrylab.errors import InputError, ServiceError, warn
+from ferrylab.files import replacing, replacing_folder, write_text
 from ferrylab.io.writing import read_json, write_json
-from ferrylab.sample import SAMPLE_DATA, copy_sample
-from ferrylab.sample.releases import copy_released_sample
-from ferrylab.workspace.data_pointer import allow_without_git, files_in, folder_md5, pointed_version
-from ferrylab.workspace.fingerprints import digest
+from ferrylab.tasks.repository.calls import experiment_name, mend_lock, with_dvc
+from ferrylab.tasks.repository.merging import Merge, distance
+from ferrylab.tasks.repository.versions import Versions, sample_listing
+from ferrylab.workspace.data_pointer import (
+    Listing,
+    allow_without_git,
+    file_md5,
+    files_in,
+    in_conflict,
+    pointed_version,
+)
+from ferrylab.workspace.git import committed_versions, version_at, versions_in
 from ferrylab.workspace.layout import Workspace
 
 log = logging.getLogger(__name__)
 
-_LOCK_PATIENCE_S = 120
+_MOST_NAMED = 20
+_VERSIONS_REMEMBERED = 200
+
+Stats = dict[str, list[int]]  # size, time of writing and time of last change, by file
 
 
-def version_data(workspace: Workspace, push: bool = False) -> str:
-    """Version data/ as it stands and return the hash in data.dvc.
+def version_data(
+    workspace: Workspace, push: bool = False, *, unattended: bool = False, reread: bool = False
+) -> str:
+    """Version data/ and return the hash in data.dvc.
 
-    An absent data/ is filled from the sample, DVC's cache or its remote. If data.dvc was changed and
-    data/ was not, as after ``git checkout``, the data follows data.dvc.
+    An absent data/ is filled. If data.dvc has changed, as after ``git pull`` or ``git checkout``, its
+    changes are merged into data/ first. What they displace is kept in displaced/, and an ``unattended``
+    run stops instead. ``reread`` trusts no file's size and dates.
     """
     allow_without_git(workspace)
-    memo_path = workspace.state / "data.json"
-    memo = read_json(memo_path) or {}
-    version = pointed_version(workspace)
-    if not workspace.data.is_dir():
-        _fill(workspace, version)
-    elif memo.get("listing") == _listing(workspace) and version is not None and version != memo["version"]:
-        log.info("data.dvc names another version: checking it out")
-        _switch(workspace, version)
-    state = {"version": version, "listing": _listing(workspace)}
-    if {key: memo.get(key) for key in state} != state:
-        _add(workspace)
-        memo = {**state, "version": pointed_version(workspace)}
-        write_json(memo_path, memo)
-        log.info("data/ is version %s", memo["version"][:8])
+    mend_lock(workspace)
+    if experiment_name():
+        _require_committed_data(workspace)
+    if reread or not _is_versioned(workspace):
+        _Snapshot(workspace, unattended, reread).take()
+    memo = _memo(workspace)
     if push and not memo.get("pushed") and _push(workspace):
-        write_json(memo_path, {**memo, "pushed": True})
+        write_json(workspace.data_memo, {**memo, "pushed": True})
     return memo["version"]
 
 
-def _listing(workspace: Workspace) -> str:
+def data_is_settled(workspace: Workspace, push: bool) -> bool:
+    """Whether ``version_data`` would find nothing to do."""
+    return _is_versioned(workspace) and (not push or _memo(workspace).get("pushed", False))
+
+
+def apply_experiment(workspace: Workspace, name: str) -> None:
+    """`dvc exp apply` for the settings and results alone: data/ ends as it began."""
+    version_data(workspace)
+    pointer, memo = workspace.data_pointer.read_text(encoding="utf-8"), _memo(workspace)
+    aside = workspace.displaced / "while-applying"
+    if aside.exists():
+        raise InputError(f"An earlier --experiment was cut short. Your files are in {aside}: move them out.")
+    _ignore_in_git(aside.parent)
+    workspace.data.rename(aside)
+    try:
+        with_dvc(workspace, lambda repo: repo.experiments.apply(name))
+    finally:
+        if workspace.data.is_dir():  # the experiment's data, fresh from DVC's cache
+            shutil.rmtree(workspace.data)
+        aside.rename(workspace.data)
+        write_text(workspace.data_pointer, pointer)
+        write_json(workspace.data_memo, memo)
+
+
+class _Snapshot:
+    def __init__(self, workspace: Workspace, unattended: bool, reread: bool) -> None:
+        self._workspace, self._unattended = workspace, unattended
+        self._versions, self._memo = Versions(workspace), _memo(workspace)
+        self._stats: Stats = {} if reread else self._memo.get("stats", {})
+        self._hashes: Listing = self._memo.get("hashes", {})
+
+    def take(self) -> None:
+        workspace = self._workspace
+        workspace.state.mkdir(exist_ok=True)
+        if in_conflict(workspace):
+            self._resolve_conflict()
+        elif (version := pointed_version(workspace)) is None:
+            workspace.data.mkdir(exist_ok=True)
+        elif not workspace.data.is_dir():
+            with replacing_folder(workspace.data) as draft:
+                self._versions.copy(version, self._versions.listing(version), draft)
+        elif version != self._memo.get("version"):
+            base = self._base(version)
+            self._rescue(version)
+            self._merge(base, version)
+        self._add()
+
+    def _ours(self) -> Listing:
+        """What data/ holds. Only files whose size or dates have changed are read."""
+        stats = _stats(self._workspace)
+        self._hashes = {
+            name: self._hashes[name]
+            if self._stats.get(name) == stat
+            else file_md5(self._workspace.data / name)
+            for name, stat in stats.items()
+        }
+        self._stats = stats
+        return self._hashes
+
+    def _base(self, version: str) -> Listing:
+        """The version that data/ grew from: the nearest of those that this workspace has had.
+
+        That is the last snapshot's, unless DVC itself has filled data/ since. Of two as near, the older
+        is taken, which at worst brings back a deleted file.
+        """
+        history = [*filter(None, [self._memo.get("version")]), *committed_versions(self._workspace), version]
+        known = [self._memo.get("files"), *map(self._versions.cached, history), *map(sample_listing, history)]
+        if not self._memo and sample_listing(version) is None:
+            known.append({})  # a clone that was never filled
+        ours = self._ours()
+        return min((x for x in known if x is not None), key=lambda x: distance(x, ours), default={})
+
+    def _resolve_conflict(self) -> None:
+        """Git could not merge data.dvc. Each side is merged into data/ in turn."""
+        workspace = self._workspace
+        sides = versions_in(workspace.data_pointer.read_text(encoding="utf-8"))
+        ancestor = version_at(workspace, ":1")
+        base = self._versions.listing(ancestor) if ancestor else {}
+        workspace.data.mkdir(exist_ok=True)
+        for side in sides:
+            if side not in (ancestor, self._memo.get("version")):
+                self._merge(base if self._ours() else {}, side)
+        workspace.data_pointer.unlink()
+        warn("data.dvc now holds the files of both sides. Finish the merge with `git add data.dvc dvc.lock`.")
+
+    def _merge(self, base: Listing, version: str) -> None:
+        data = self._workspace.data
+        merge = Merge.of(base, self._ours(), self._versions.listing(version))
+        if merge.conflicts:
+            raise InputError(
+                f"Changed both in data/ and in the version that data.dvc names: {_named(merge.conflicts)}. "
+                "Move yours out of data/ and run again, which brings in the other. Then compare the two."
+            )
+        if merge.displaced and self._unattended:
+            raise InputError(
+                f"data.dvc names another version, which would replace or remove {_named(merge.displaced)} in "
+                "data/. A scheduled run does not do that. `ferrylab run` does, and keeps them in displaced/."
+            )
+        with tempfile.TemporaryDirectory(dir=self._workspace.state) as staging:
+            self._versions.copy(version, merge.incoming, Path(staging))
+            self._keep(data, merge.displaced, "data.dvc names a version that replaces or lacks them")
+            for name in set(merge.displaced) - set(merge.incoming):
+                (data / name).unlink()
+            for name in merge.incoming:
+                with replacing(data / name) as draft:
+                    shutil.move(Path(staging, name), draft)
+        if merge.incoming:
+            log.info("From version %s into data/: %s", version[:8], _named(merge.incoming))
+
+    def _rescue(self, version: str) -> None:
+        """Keep what DVC itself has removed from data/, if no commit names the version that held it."""
+        last, ours, theirs = self._memo.get("version"), self._ours(), self._versions.listing(version)
+        gone = {
+            name: md5
+            for name, md5 in self._memo.get("files", {}).items()
+            if md5 != ours.get(name) == theirs.get(name) and self._versions.has(md5)
+        }
+        if last and gone and last not in committed_versions(self._workspace):
+            with tempfile.TemporaryDirectory(dir=self._workspace.state) as staging:
+                self._versions.copy(last, gone, Path(staging))
+                self._keep(Path(staging), list(gone), "they have left data/, and no commit holds them")
+
+    def _keep(self, source: Path, names: list[str], why: str) -> None:
+        if not names:
+            return
+        displaced = self._workspace.displaced
+        _ignore_in_git(displaced)
+        folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H%M%S_"), dir=displaced))
+        folder.chmod(displaced.stat().st_mode)
+        for name in names:
+            with replacing(folder / name) as draft:
+                shutil.copyfile(source / name, draft)
+        warn(f"Kept in displaced/{folder.name}/, as {why}: {_named(names)}.")
+
+    def _add(self) -> None:
+        workspace, hashes, stats = self._workspace, self._memo.get("hashes", {}), self._memo.get("stats", {})
+        if (earlier := pointed_version(workspace)) is None:
+            workspace.data_pointer.unlink(missing_ok=True)
+        changed = [name for name, md5 in self._ours().items() if hashes.get(name, md5) != md5]
+        version, files = self._dvc_add(name for name in changed if self._stats[name][:2] == stats[name][:2])
+        if stale := [name for name, md5 in files.items() if self._hashes.get(name, md5) != md5]:
+            version, files = self._dvc_add(stale)
+        if earlier and (dropped := (self._versions.at_hand(earlier) or {}).keys() - files.keys()):
+            warn(f"No longer in data/, and so not in the new version: {_named(dropped)}.")
+        seen = list(dict.fromkeys([version, *self._memo.get("seen", ())]))[:_VERSIONS_REMEMBERED]
+        memo = {"version": version, "files": files, "stats": self._stats, "hashes": self._hashes}
+        write_json(workspace.data_memo, {**memo, "seen": seen}, indent=None)
+        log.info("data/ is version %s", version[:8])
+
+    def _dvc_add(self, disguised: Iterable[str]) -> tuple[str, Listing]:
+        """DVC knows a file by its size and date, so one that changed under the same gets today's date."""
+        for name in disguised:
+            os.utime(self._workspace.data / name)
+        self._ours()
+        # Without relinking, DVC only reads data/, so an interruption cannot harm it.
+        with_dvc(self._workspace, lambda repo: repo.add(str(self._workspace.data), relink=False))
+        version = pointed_version(self._workspace)
+        assert version is not None
+        return version, self._versions.listing(version)
+
+
+def _require_committed_data(workspace: Workspace) -> None:
+    """`dvc exp run` first points data.dvc at data/ as it stands, even if git has just brought news."""
+    head, seen = version_at(workspace, "HEAD"), _memo(workspace).get("seen")
+    is_news = seen and head not in (None, pointed_version(workspace), *seen)
+    if head and is_news and Versions(workspace).at_hand(head) is None:
+        raise InputError(
+            "The last commit names data that this workspace has not fetched, and the experiment would drop "
+            "it. Run `git checkout HEAD -- data.dvc && dvc repro snapshot`: your own files stay."
+        )
+
+
+def _memo(workspace: Workspace) -> dict[str, Any]:
+    return read_json(workspace.data_memo) or {}
+
+
+def _is_versioned(workspace: Workspace) -> bool:
+    memo = _memo(workspace)
+    if in_conflict(workspace) or not workspace.data.is_dir():
+        return False
+    return (memo.get("stats"), memo.get("version")) == (_stats(workspace), pointed_version(workspace))
+
+
+def _stats(workspace: Workspace) -> Stats:
     """Changes whenever a file does, and is far quicker than hashing the data."""
     stats = {name: path.stat() for name, path in files_in(workspace.data).items()}
-    return digest({name: (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns) for name, stat in stats.items()})
+    return {name: [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns] for name, stat in stats.items()}
 
 
-def _fill(workspace: Workspace, version: str | None) -> None:
-    with replacing_folder(workspace.data) as draft:
-        if version is not None:
-            _fetch(workspace, version, draft)
+def _ignore_in_git(folder: Path) -> None:
+    """Or `git stash -u` and `git clean` would take the folder."""
+    write_text(folder / ".gitignore", "*\n")
 
 
-def _switch(workspace: Workspace, version: str) -> None:
-    """Replace data/, which is safe in DVC's cache but for the files that DVC ignores. Those carry over."""
-
-    def keep_ignored(repo: Any) -> None:
-        for name, path in files_in(workspace.data).items():
-            if repo.dvcignore.is_ignored_file(str(path)):
-                (draft / name).parent.mkdir(parents=True, exist_ok=True)
-                shutil.copy2(path, draft / name)
-
-    with replacing_folder(workspace.data) as draft:
-        _fetch(workspace, version, draft)
-        _with_dvc(workspace, keep_ignored)
-
-
-def _fetch(workspace: Workspace, version: str, folder: Path) -> None:
-    """Copy the version that data.dvc names into ``folder``: from the sample, the cache or the remote."""
-    if version == folder_md5(SAMPLE_DATA):
-        return copy_sample(folder)
-    if copy_released_sample(version, folder):
-        return
-    try:
-        _with_dvc(workspace, lambda repo: _copy_version(repo, folder))
-    except ServiceError as error:
-        raise InputError(
-            f"data.dvc names version {version}, which is not in DVC's cache or remote ({error}). "
-            "Add the remote that holds it, or delete data.dvc to version your own data/."
-        ) from None
-
-
-def _copy_version(repo: Any, folder: Path) -> None:
-    from dvc_data.fs import DataFileSystem
-
-    versioned = DataFileSystem(repo.index.data["repo"])
-    for name in versioned.find("/data"):
-        target = folder / name.removeprefix("/data/")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with versioned.open(name, "rb") as source, target.open("wb") as copy:
-            shutil.copyfileobj(source, copy)
-
-
-def _add(workspace: Workspace) -> None:
-    if pointed_version(workspace) is None:
-        workspace.data_pointer.unlink(missing_ok=True)
-    # Without relinking, DVC only reads data/, so an interruption cannot harm it.
-    _with_dvc(workspace, lambda repo: repo.add(str(workspace.data), relink=False))
+def _named(names: Iterable[str]) -> str:
+    listed = sorted(names)
+    more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
+    return ", ".join(listed[:_MOST_NAMED]) + more
 
 
 def _push(workspace: Workspace) -> bool:
     try:
-        _with_dvc(workspace, lambda repo: repo.push([str(workspace.data_pointer)]))
+        with_dvc(workspace, lambda repo: repo.push([str(workspace.data_pointer)]))
     except ServiceError as error:
         log.warning("the data was not pushed, and the next run will try again. %s", error)
         return False
     return True
-
-
-def _with_dvc(workspace: Workspace, action: Callable[[Any], Any]) -> None:
-    """Call ``action(repo)``, waiting while another DVC command holds the repository."""
-    from dvc.exceptions import DvcException
-    from dvc.lock import LockError
-    from dvc.repo import Repo
-    from dvc.ui import ui
-    from dvc_data.index import DataIndexDirError
-
-    ui._enabled = False
-    logging.getLogger("dvc").setLevel(logging.CRITICAL)
-    deadline = time.monotonic() + _LOCK_PATIENCE_S
-    while True:
-        try:
-            with Repo(str(workspace.root)) as repo:
-                action(repo)
-            return
-        except (DvcException, DataIndexDirError, FileNotFoundError) as error:
-            if not isinstance(error, LockError) or time.monotonic() > deadline:
-                raise ServiceError(f"DVC: {error}") from error
-            time.sleep(1)

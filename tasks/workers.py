@@ -23,6 +23,7 @@ from ferrylab.errors import InputError, ServiceError, show_warning
 from ferrylab.studies.jobs import Job, Outcome, RunJobs
 from ferrylab.workspace.environment import collect_garbage_less_often
 from ferrylab.workspace.params import Params
+from ferrylab.workspace.progress import FitProgress
 
 log = logging.getLogger(__name__)
 
@@ -61,10 +62,15 @@ class LocalPool:
         )
 
     def run_all(self, jobs: Sequence[Job]) -> list[Outcome]:
-        threads = ThreadPoolExecutor(self.size)
+        threads, progress, outcomes = ThreadPoolExecutor(self.size), FitProgress(), []
         try:
-            return list(threads.map(self.run, jobs))
+            progress.plan("", len(jobs))
+            for outcome in threads.map(self.run, jobs):
+                outcomes.append(outcome)
+                progress.advance("")
+            return outcomes
         finally:
+            progress.close()
             threads.shutdown(wait=False, cancel_futures=True)
 
     def close(self) -> None:

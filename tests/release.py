@@ -30,6 +30,10 @@ def _installed():
     return folder / "src"
 
 
+def released_text(name):
+    return (_installed().parent / name).read_text(encoding="utf-8")
+
+
 def call_release(folder, *command, **options):
     return call(folder, *command, PYTHONPATH=str(_installed()), **options)
 

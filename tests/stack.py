@@ -16,8 +16,16 @@ import pandas as pd
 import psutil
 import yaml
 
+from ferrylab.tasks.ingest import ingest
+from ferrylab.tasks.report import write_report
+from ferrylab.tasks.repository.recording import record_results
+from ferrylab.tasks.snapshot import snapshot
+from ferrylab.tasks.study import run_study
 from ferrylab.workspace.create import create_workspace
 from ferrylab.workspace.environment import silence_telemetry
+from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.lock import locked
+from ferrylab.workspace.params import load_params
 
 CHECKOUT = Path(__file__).parents[1]
 PATIENCE_S = 600
@@ -146,9 +154,46 @@ def mlflow_client(store):
     return MlflowClient(uri, uri)
 
 
-def runs(store, study):
+def all_runs(store, study):
     client = mlflow_client(store)
     return client.search_runs([client.get_experiment_by_name(study).experiment_id])
+
+
+def runs(store, study):
+    """The models' runs, without the parent of each comparison."""
+    return [run for run in all_runs(store, study) if run.data.tags.get("role") != "comparison"]
+
+
+def comparisons(store, study):
+    return [run for run in all_runs(store, study) if run.data.tags.get("role") == "comparison"]
+
+
+def run_here(root, quick=False):
+    """The steps of a run in this process, which saves loading the stack again. Returns each study's state."""
+    workspace = Workspace(root)
+    with locked(workspace):
+        params = load_params(workspace).overridden(quick=quick)
+        snapshot(workspace, params)
+        ingest(workspace, params)
+        states = {study: run_study(workspace, params, study) for study in params.studies}
+        write_report(workspace, params)
+        record_results(workspace, params)
+    assert not [status for status in states.values() if status.state == "failed"]
+    return {study: status.state for study, status in states.items()}
+
+
+def git(root, *words, **options):
+    return call(root, "git", *words, **options).stdout.strip()
+
+
+def share(root, parent):
+    """Give a workspace a git remote and a DVC remote, and push to the first."""
+    git(parent, "init", "-q", "--bare", "--initial-branch", git(root, "branch", "--show-current"), "origin")
+    git(root, "remote", "add", "origin", parent / "origin")
+    with (root / ".dvc/config").open("a") as config:
+        config.write(f"    remote = team\n['remote \"team\"']\n    url = {parent / 'storage'}\n")
+    commit(root)
+    git(root, "push", "-qu", "origin", "HEAD")
 
 
 def champion_version(store, study):

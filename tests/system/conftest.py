@@ -1,5 +1,7 @@
+import shutil
+
 import pytest
-from stack import background, fetch, free_port, wait_for
+from stack import background, fetch, free_port, run_here, small_workspace, wait_for
 
 
 @pytest.fixture(scope="session")
@@ -17,3 +19,16 @@ def prefect_url(tmp_path_factory):
 def joined(prefect_url, tmp_path_factory):
     """The environment of a user who joins that server."""
     return {"PREFECT_API_URL": prefect_url, "PREFECT_HOME": str(tmp_path_factory.mktemp("client"))}
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    """A small workspace after its first run. Tests take a copy."""
+    root = small_workspace(tmp_path_factory.mktemp("finished") / "original").root
+    run_here(root)
+    return root
+
+
+@pytest.fixture
+def copy(finished, tmp_path):
+    return shutil.copytree(finished, tmp_path / "a copy")

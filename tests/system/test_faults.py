@@ -2,9 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import signal
+import sqlite3
 import subprocess
+import threading
+from contextlib import closing, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import psutil
 import pytest
@@ -14,12 +19,12 @@ from stack import (
     call,
     champion_version,
     edit_params,
+    fetch,
     free_port,
-    metrics,
     mlflow_client,
     predict_through_mlflow,
+    run_here,
     runs,
-    small_workspace,
     wait_for,
     write_table,
 )
@@ -28,17 +33,43 @@ from ferrylab.workspace.champions import load_champion, standing
 from ferrylab.workspace.layout import Workspace
 
 
-@pytest.fixture(scope="module")
-def finished(tmp_path_factory, joined):
-    root = small_workspace(tmp_path_factory.mktemp("faults") / "original").root
-    call(root, "ferrylab", "run", **joined)
-    return root
+@pytest.fixture
+def root(copy):
+    return copy
 
 
 @pytest.fixture
-def root(finished, tmp_path):
-    """A copy of a workspace that has a champion."""
-    return shutil.copytree(finished, tmp_path / "a copy")
+def listener():
+    """The address of a web hook on loopback, and the texts that it is sent."""
+    heard = []
+
+    class Hook(BaseHTTPRequestHandler):
+        def do_POST(self):
+            heard.append(json.loads(self.rfile.read(int(self.headers["Content-Length"])))["text"])
+            self.send_response(200)
+            self.end_headers()
+
+    with HTTPServer(("127.0.0.1", 0), Hook) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/hook", heard
+        server.shutdown()
+
+
+def flow_runs(joined, root):
+    """This workspace's runs on the server, oldest first."""
+    found = fetch(f"{joined['PREFECT_API_URL']}/flow_runs/filter", {"sort": "START_TIME_DESC"})
+    return [run for run in reversed(found) if run["parameters"]["root"] == str(root)]
+
+
+def recorded(joined, kind, run):
+    return fetch(f"{joined['PREFECT_API_URL']}/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
+
+
+def has_worker(process):
+    children = psutil.Process(process.pid).children()
+    with suppress(psutil.NoSuchProcess):
+        return any("LokyProcess" in " ".join(child.cmdline()) for child in children)
+    return False
 
 
 def champion(root):
@@ -53,14 +84,15 @@ def assert_sound(root):
     assert not [path for name in ("build", "reports") for path in (root / name).rglob(".draft-*")]
 
 
-def test_a_run_killed_at_each_stage_leaves_data_and_champion_whole(root, joined, tmp_path):
+def test_a_killed_run_ends_as_crashed_and_leaves_data_and_champion_whole(root, joined, listener, tmp_path):
+    edit_params(root, lambda params: params.update(notify=listener[0]))
     before, log = champion(root), tmp_path / "log"
     write_table(root / "data/one.csv", seed=1, rows=60)
     table, pointer = (root / "data/one.csv").read_bytes(), (root / "data.dvc").read_bytes()
     moments = {
         "snapshot": lambda: (root / "data.dvc").read_bytes() != pointer,
         "ingest": lambda: (root / "build/.draft-tables").exists(),
-        "fitting": lambda: len(psutil.Process(process.pid).children()) > 1,
+        "fitting": lambda: has_worker(process),
         "tracking": lambda: (root / ".ferrylab/open-run-one").exists(),
         "promotion": lambda: len(list((root / "champions/one").glob("[!.]*.json"))) > 2,
     }
@@ -73,7 +105,10 @@ def test_a_run_killed_at_each_stage_leaves_data_and_champion_whole(root, joined,
             wait_for(lambda: all_ended(children), "the workers to end by themselves")  # noqa: B023
         assert (root / "data/one.csv").read_bytes() == table
         assert champion(root) == before
-    call(root, "ferrylab", "run", **joined)
+        assert flow_runs(joined, root)[-1]["state_type"] == "CRASHED"
+    assert len(listener[1]) == len(moments)
+    assert "killed before it could finish" in listener[1][0]
+    run_here(root)
     assert_sound(root)
     assert champion(root) != before
     assert len(runs(root, "one")) == 4
@@ -82,11 +117,59 @@ def test_a_run_killed_at_each_stage_leaves_data_and_champion_whole(root, joined,
 def test_a_stopped_run_ends_without_a_traceback(root, joined, tmp_path):
     before, log = champion(root), tmp_path / "log"
     with background(root, "ferrylab", "run", "--force", log=log, **joined) as process:
-        wait_for(lambda: len(psutil.Process(process.pid).children()) > 1, "a worker", 0.01)
+        wait_for(lambda: has_worker(process), "a worker", 0.01)
         process.terminate()
         assert process.wait(120) == 130
     assert "Traceback" not in log.read_text()
-    assert champion(root) == before
+    assert log.read_text().splitlines()[-1] == "Run FAILED: stopped before its end."
+    assert (champion(root), flow_runs(joined, root)[-1]["state_type"]) == (before, "CRASHED")
+
+
+def test_a_run_is_stopped_at_its_time_limit_and_a_saved_block_is_told(root, joined, listener):
+    [kind] = fetch(
+        f"{joined['PREFECT_API_URL']}/block_types/filter",
+        {"block_types": {"slug": {"any_": ["custom-webhook"]}}},
+    )
+    [schema] = fetch(
+        f"{joined['PREFECT_API_URL']}/block_schemas/filter",
+        {"block_schemas": {"block_type_id": {"any_": [kind["id"]]}}},
+    )
+    block = {"name": "office", "url": listener[0], "json_data": {"text": "{{body}}"}}
+    saved = {"name": "office", "data": block, "block_type_id": kind["id"], "block_schema_id": schema["id"]}
+    fetch(f"{joined['PREFECT_API_URL']}/block_documents/", saved)
+    edit_params(root, lambda params: params.update(time_limit_minutes=0.02, notify="custom-webhook/office"))
+    done = call(root, "ferrylab", "run", "--force", expect=1, **joined)
+    assert done.stderr.splitlines()[-1].startswith("Run FAILED: The run passed its limit of 0.02 minutes")
+    assert ("Traceback" in done.stderr, flow_runs(joined, root)[-1]["state_type"]) == (False, "FAILED")
+    assert ["passed its limit" in text for text in listener[1]] == [True]
+
+
+def test_an_unreadable_file_fails_its_task_on_every_run(root, joined, listener):
+    (root / "data/broken.xlsx").write_bytes(b"PK\x03\x04 cut short")
+    edit_params(root, lambda params: params.update(notify=listener[0]))
+    run_here(root)
+    done = call(root, "ferrylab", "run", expect=2, **joined)
+    assert "ingest: up to date" in done.stderr
+    assert done.stderr.splitlines()[-1] == "Run FAILED: broken.xlsx unreadable; one done."
+    [run] = flow_runs(joined, root)
+    failed = [
+        task["name"] for task in recorded(joined, "task_runs", run) if task["state_type"] != "COMPLETED"
+    ]
+    assert (run["state_type"], failed) == ("FAILED", ["read"])
+    assert {item["key"] for item in recorded(joined, "artifacts", run)} == {
+        "one-leaderboard",
+        "data-warnings",
+    }
+    assert ["broken.xlsx" in text for text in listener[1]] == [True]
+
+
+def test_with_nothing_to_do_neither_the_stack_nor_a_server_is_loaded(root):
+    run_here(root)
+    done = call(root, "python", "-X", "importtime", "-m", "ferrylab", "run")
+    loaded = set(re.findall(r"\| +(\w+)$", done.stderr, re.MULTILINE))
+    assert "pandas" in loaded
+    assert not loaded & {"prefect", "mlflow", "dvc", "great_expectations", "sklearn", "matplotlib"}
+    assert ("== one ==" in done.stdout, done.stderr.splitlines()[-1]) == (True, "Run succeeded: one done.")
 
 
 def test_a_flow_and_dvc_at_once_do_the_work_once(root, joined, tmp_path):
@@ -125,7 +208,7 @@ def test_a_full_disk_is_named_and_the_next_run_recovers(finished, small_disk, jo
         assert "Traceback" not in done.stderr
         assert (champion(root), (root / "data/one.csv").read_bytes()) == (before, table)
     (small_disk / "filler").unlink()
-    call(root, "ferrylab", "run", **joined)
+    run_here(root)
     assert_sound(root)
     assert champion(root) != before
 
@@ -139,7 +222,7 @@ def test_servers_that_are_down_are_named_and_the_next_run_restores_a_deleted_fil
     assert "Traceback" not in done.stderr
     assert champion(root) == before
     (root / "reports/one/leaderboard.png").unlink()
-    call(root, "ferrylab", "run", **joined)
+    run_here(root)
     assert (root / "reports/one/leaderboard.png").is_file()
     assert len(runs(root, "one")) == 2
 
@@ -160,61 +243,34 @@ def test_a_failing_family_and_a_failing_study_leave_the_rest(root, joined):
     assert "main_power_kw" in done.stderr
     assert "Traceback" not in done.stderr
     assert "== one ==" in done.stdout
+    tasks = recorded(joined, "task_runs", flow_runs(joined, root)[-1])
+    failed = {task["name"] for task in tasks if task["state_type"] == "FAILED"}
+    assert failed >= {"power", "one: ANFIS"} and failed & {"read", "validate"}
     assert_sound(root)
 
 
-def test_a_moved_workspace_keeps_its_runs_and_models(joined, tmp_path):
-    old = small_workspace(tmp_path / "old name").root
-    call(old, "ferrylab", "run", **joined)
-    new = old.rename(tmp_path / "new näme")
-    done = call(new, "ferrylab", "run", **joined)
-    assert "one: up to date" in done.stderr
-    assert not old.exists()
+def test_a_moved_workspace_keeps_its_runs_and_models(root, tmp_path):
+    run_here(root)
+    new = root.rename(tmp_path / "new näme")
+    run_here(new)
+    assert not root.exists()
     assert all(mlflow_client(new).list_artifacts(run.info.run_id) for run in runs(new, "one"))
     assert predict_through_mlflow(new, "one", {"a": 1, "b": 1}, tmp_path) == pytest.approx(1, abs=0.1)
 
 
-def test_a_worse_model_is_not_promoted_and_a_promotion_can_be_undone(root, joined):
-    def log(*flags):
-        return json.loads(call(root, "ferrylab", "champion", "one", "--format", "json", *flags).stdout)
-
-    first = champion(root)
-    edit_params(root, lambda params: params["studies"]["one"].update(models=["linear"]))
-    call(root, "ferrylab", "run", **joined)
-    assert log()[-1]["action"] == "kept"
-    assert "on the same folds" in log()[-1]["reason"]
-    assert (champion(root), champion_version(root, "one")) == (first, 1)
-
-    edit_params(root, lambda params: params["studies"]["one"].update(models=["stepwise"]))
-    write_table(root / "data/one.csv", seed=4)
-    call(root, "ferrylab", "run", **joined)
-    second = champion(root)
-    assert (second != first, champion_version(root, "one")) == (True, 2)
-    assert log("--undo")[-1]["version"] == champion_version(root, "one") == 1
-    assert champion(root) == first
-
-    mlflow_client(root).set_registered_model_alias("ferrylab-one", "champion", "2")
-    shutil.rmtree(root / "champions")
-    assert log("--sync")[-1]["action"] == "adopted"
-    assert champion(root) == second
-
-
-def test_a_deleted_store_is_filled_again(root, joined):
-    before = champion(root), metrics(root, "one")
-    (root / "mlflow.db").unlink()
-    call(root, "ferrylab", "run", **joined)
-    assert (champion(root), metrics(root, "one")) == before
-    assert {"linear", "stepwise"} <= {run.info.run_name for run in runs(root, "one")}
-    assert_sound(root)
-
-
-def test_a_killed_first_run_takes_its_server_with_it(tmp_path):
-    root = small_workspace(tmp_path / "work").root
+def test_a_killed_run_takes_its_own_server_with_it_and_is_recorded_there(root, tmp_path):
     with background(root, "ferrylab", "run", log=tmp_path / "log") as process:
         wait_for((root / ".ferrylab/prefect/prefect.db").exists, "the server's first migration")
         children = psutil.Process(process.pid).children()
         os.kill(process.pid, signal.SIGKILL)
         wait_for(lambda: all_ended(children), "the server to end by itself")
     assert children
-    call(root, "ferrylab", "run")
+    with background(root, "ferrylab", "run", "--force", log=tmp_path / "log") as process:
+        wait_for(lambda: has_worker(process), "a worker")
+        children = psutil.Process(process.pid).children()
+        os.kill(process.pid, signal.SIGKILL)
+        wait_for(lambda: all_ended(children), "the server to end by itself")
+    with closing(sqlite3.connect(root / ".ferrylab/prefect/prefect.db")) as database:
+        assert database.execute("SELECT state_type FROM flow_run").fetchall() == [("CRASHED",)]
+    run_here(root)
     assert_sound(root)

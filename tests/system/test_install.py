@@ -47,6 +47,7 @@ def test_a_wheel_runs_without_git(source, tmp_path, joined):
     )
     assert "== power ==" in done.stdout
     assert not (root / ".git").exists()
+    assert "champions/power" in (root / "dvc.lock").read_text()
     assert "git_commit" not in runs(root, "power")[0].data.params
 
 

@@ -9,6 +9,8 @@ import shutil
 import sqlite3
 from contextlib import closing
 from html.parser import HTMLParser
+from urllib.error import HTTPError
+from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
@@ -17,6 +19,7 @@ from stack import (
     background,
     call,
     commit,
+    comparisons,
     fetch,
     free_port,
     mlflow_client,
@@ -24,6 +27,11 @@ from stack import (
     runs,
     wait_for,
 )
+
+from ferrylab.io.reader import read_table
+from ferrylab.io.writing import records
+from ferrylab.workspace.champions import load_champion
+from ferrylab.workspace.layout import Workspace
 
 STUDIES = ("power", "squat", "seakeeping", "hull")
 FERRY = {"lpp_m": 170, "beam_m": 27, "draught_m": 6.5, "dwt_t": 5000, "speed_kn": 22}
@@ -54,7 +62,8 @@ def test_the_first_run_prints_each_leaderboard_and_exits_cleanly(first_run):
     assert "index.html" in done.stdout
     assert "Traceback" not in done.stderr
     assert "could not be fitted" not in done.stderr
-    assert call(root, "git", "status", "--porcelain").stdout.split() == ["M", "data.dvc"]
+    assert call(root, "git", "status", "--porcelain").stdout.split() == ["M", "data.dvc", "??", "dvc.lock"]
+    assert done.stderr.splitlines()[-1].startswith("Run succeeded: power, squat, seakeeping, hull done;")
 
 
 def test_a_bad_row_is_set_aside(root):
@@ -66,12 +75,15 @@ def test_prefect_records_every_task_run(first_run):
     root, done = first_run
     with closing(sqlite3.connect(root / ".ferrylab/prefect/prefect.db")) as database:
         recorded = database.execute("SELECT name, state_type FROM task_run").fetchall()
-    n_fits = sum(map(int, re.findall(r": (\d+) of \1 fits", done.stderr)))
+        artifacts = {key for (key,) in database.execute("SELECT key FROM artifact")}
+    planned = dict(re.findall(r"(\w+): (\d+) of \2 fits", done.stderr))
+    steps = ["snapshot", "read", "validate", "report", "record in DVC", *STUDIES]
+    steps += [f"{study}: track" for study in STUDIES]
+    steps += ["power: EEXI filter and outliers", *(f"{study}: prepare" for study in STUDIES[1:])]
     assert {state for _, state in recorded} == {"COMPLETED"}
-    assert sorted(name for name, _ in recorded if ":" not in name) == sorted(
-        ["snapshot", "ingest", "report", *STUDIES]
-    )
-    assert sum(":" in name for name, _ in recorded) == n_fits > 50
+    assert sorted(name for name, _ in recorded if name in steps) == sorted(steps)
+    assert len(recorded) - len(steps) == sum(map(int, planned.values())) > 50
+    assert artifacts >= {"set-aside-rows", *(f"{study}-leaderboard" for study in STUDIES)}
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -87,7 +99,50 @@ def test_runs_of_a_study_can_be_compared(root, study):
     )
     assert logged[0].info.run_name == saved["candidate"]["name"]
     artifacts = {item.path for item in mlflow_client(root).list_artifacts(logged[0].info.run_id)}
-    assert {"study", "model", "equation.txt", "formula.py", "formula.xlsx", "formula.tex"} <= artifacts
+    assert "equation.txt" in artifacts
+    with_model = {
+        run["name"] for run in saved["runs"] if any("model.json" in name for name in run["artifacts"])
+    }
+    assert {run.info.run_name for run in logged if run.outputs.model_outputs} == with_model
+    [parent] = comparisons(root, study)
+    assert mlflow_client(root).list_artifacts(parent.info.run_id, "study")
+
+
+def test_the_champion_serves_without_ferrylab_and_agrees_with_it(root, tmp_path):
+    barred = tmp_path / "barred" / "ferrylab"
+    barred.mkdir(parents=True)
+    (barred / "__init__.py").write_text("raise ImportError('ferrylab is not installed here')")
+    absent = {"PYTHONPATH": str(barred.parent), "MLFLOW_TRACKING_URI": f"sqlite:///{root / 'mlflow.db'}"}
+    call(tmp_path, "python", "-c", "import ferrylab", expect=1, **absent)
+    predictor = load_champion(Workspace(root), "power")
+    fleet = read_table(root / "data/ferries.csv", "fleet").frame
+    ships = fleet[[item.name for item in predictor.inputs if item.name in fleet]]
+    expected, port = predictor.predict(fleet), free_port()
+    assert expected["in_domain"].nunique() == 2
+    serve = ("mlflow", "models", "serve", "-m", "models:/ferrylab-power@champion", "--env-manager", "local")
+    with background(
+        tmp_path, *serve, "--host", "127.0.0.1", "--port", port, log=tmp_path / "log", **absent
+    ) as server:
+        url = f"http://127.0.0.1:{port}"
+        wait_for(lambda: server.poll() is not None or fetch(f"{url}/version"), "the model's server", 0.5)
+        assert server.poll() is None, (tmp_path / "log").read_text()
+        served = fetch(f"{url}/invocations", {"dataframe_records": records(ships)})["predictions"]
+        pd.testing.assert_frame_equal(pd.DataFrame(served), expected.reset_index(drop=True), rtol=1e-12)
+        without_length = {name: value for name, value in FERRY.items() if name != "lpp_m"}
+        for wrong in ({"length": 170, "beam": 27}, without_length, {**FERRY, "beam_m": "wide"}):
+            with pytest.raises(HTTPError, match="400"):
+                fetch(f"{url}/invocations", {"dataframe_records": [wrong]})
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_each_champion_answers_its_example_as_ferrylab_does(root, study):
+    import mlflow
+
+    version = mlflow_client(root).get_model_version_by_alias(f"ferrylab-{study}", "champion")
+    model = mlflow.pyfunc.load_model(version.source)
+    expected = load_champion(Workspace(root), study).predict(model.input_example)
+    assert expected["prediction"].notna().all()
+    pd.testing.assert_frame_equal(model.predict(model.input_example), expected)
 
 
 def test_command_registry_and_export_give_one_answer(root, tmp_path):
@@ -117,15 +172,22 @@ def test_part_of_a_name_picks_its_best_model_and_a_wrong_value_is_named(root, tm
     assert row["reason"].startswith("dwt_t")
 
 
-@pytest.mark.parametrize("command", [("ferrylab", "ui"), ("mlflow", "ui", "--workers", "1")])
-def test_the_ui_finds_the_runs(root, tmp_path, command):
-    port = free_port()
-    with background(
-        root, *command, "--port", port, log=tmp_path / "log", MLFLOW_SERVER_ENABLE_JOB_EXECUTION="false"
-    ):
-        url = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/search"
-        found = wait_for(lambda: fetch(url, {"max_results": 20}), "the UI", 0.5)
-    assert {*STUDIES, "reports"} <= {experiment["name"] for experiment in found["experiments"]}
+def test_the_ui_opens_on_the_latest_comparison_ranked(root, tmp_path):
+    port, log = free_port(), tmp_path / "log"
+    with background(root, "ferrylab", "ui", "--port", port, log=log):
+        api = f"http://127.0.0.1:{port}/api/2.0/mlflow"
+        wait_for(lambda: fetch(f"{api}/experiments/search", {"max_results": 20}), "the UI", 0.5)
+        experiment, query, study = re.search(
+            r"UI: \S+/(\d+)/runs\?(\S+)\s.* of (\w+)\.", log.read_text()
+        ).groups()
+        view = dict(parse_qsl(query))
+        search = {"filter": view["searchFilter"], "order_by": [f"{view['orderByKey']} ASC"]}
+        shown = fetch(f"{api}/runs/search", {"experiment_ids": [experiment], "max_results": 500, **search})[
+            "runs"
+        ]
+    board = pd.read_csv(root / "reports" / study / "leaderboard.csv").dropna(subset=view["orderByKey"][9:-1])
+    assert [run["info"]["run_name"] for run in shown][:3] == list(board["model"][:3])
+    assert view["selectedColumns"].startswith(view["orderByKey"])
 
 
 class Page(HTMLParser):
@@ -145,7 +207,13 @@ def test_the_report_is_self_contained_and_keeps_text_as_text(root):
     page = Page((root / "reports/index.html").read_text(encoding="utf-8"))
     links = [attrs[key] for _, attrs in page.tags for key in ("src", "href") if key in attrs]
     assert len(links) > 20
-    assert all(link.startswith(("data:", "#")) for link in links)
+    docs = [link for link in links if not link.startswith(("data:", "#"))]
+    assert "data/docs/fleet.html" in docs
+    for link in docs:
+        tags = Page((root / "reports" / link).read_text(encoding="utf-8")).tags
+        assert not {"script", "link", "img"} & {tag for tag, _ in tags}
+    fleet = " ".join(Page((root / "reports/data/docs/fleet.html").read_text(encoding="utf-8")).texts)
+    assert "Failed" in fleet and "unexpected values found" in fleet
     assert not {"script", "b"} & {tag for tag, _ in page.tags}
     assert set(AWKWARD_NAMES) <= set(page.texts)
     tables = [path.read_text(encoding="utf-8") for path in (root / "reports").rglob("*.csv")]

@@ -1,6 +1,6 @@
 import signal
 
-from stack import background, fetch, runs, small_workspace, wait_for, write_table
+from stack import background, comparisons, fetch, runs, small_workspace, wait_for, write_table
 
 
 def test_a_scheduled_run_fires_and_picks_up_a_new_file(tmp_path, joined):
@@ -24,6 +24,12 @@ def test_a_scheduled_run_fires_and_picks_up_a_new_file(tmp_path, joined):
         held_out = root / "reports/one/held_out_predictions.csv"
         wait_for(lambda: "one more.csv" in held_out.read_text(), "the new file to be used", 0.5)
         assert workspace.data_pointer.read_text() != pointer
-        assert len(runs(root, "one")) == 4
+        wait_for(lambda: len(comparisons(root, "one")) == 2, "the new comparison", 0.5)
+        assert "Run succeeded: one done." in log.read_text()
+
+        workspace.data_pointer.with_name("earlier").write_text(pointer)
+        workspace.data_pointer.with_name("earlier").replace(workspace.data_pointer)
+        wait_for(lambda: "Run FAILED: data.dvc names another version" in log.read_text(), "a refusal", 0.5)
+        assert (workspace.data / "one more.csv").is_file()
         process.send_signal(signal.SIGTERM)
         process.wait(120)

@@ -8,6 +8,7 @@ import pandas as pd
 from ferrylab.cli.output import add_format_argument, emit
 from ferrylab.tasks.registry import Registry
 from ferrylab.tasks.report import write_report
+from ferrylab.tasks.repository.recording import record_results
 from ferrylab.tasks.tracking import Experiment
 from ferrylab.tasks.tracking_store import open_store
 from ferrylab.workspace.champions import decisions, load_champion
@@ -46,3 +47,4 @@ def _change(workspace: Workspace, args: argparse.Namespace) -> None:
         else:
             registry.restore(args.use)
         write_report(workspace, params)
+        record_results(workspace, params, study)

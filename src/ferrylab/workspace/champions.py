@@ -5,26 +5,28 @@ the decisions, oldest first. The last one names the standing champion.
 """
 
 import json
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, warn
 from ferrylab.io.writing import write_json
 from ferrylab.workspace.layout import Workspace
-from ferrylab.workspace.results import load_result
+from ferrylab.workspace.params import load_params
+from ferrylab.workspace.results import changes_in_words, load_result
 
 if TYPE_CHECKING:
     from ferrylab.models.predictor import Predictor
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
 class Decision:
     """``action`` is promoted, kept, undone, restored or adopted. The rest describes the champion after it.
 
-    ``version`` is its number in MLflow's registry.
+    ``version`` is its number, as in the registry that first held it. ``settings`` are those that gave it.
     """
 
     time: str
@@ -34,6 +36,7 @@ class Decision:
     model_hash: str
     reason: str
     recipe: dict[str, Any]
+    settings: dict[str, Any] = field(default_factory=dict)
 
 
 def decisions(workspace: Workspace, study: str) -> list[Decision]:
@@ -97,4 +100,19 @@ def load_champion(workspace: Workspace, study: str) -> "Predictor":
         known = sorted(path.parent.name for path in workspace.root.glob("champions/*/log.json"))
         others = f" Studies with one: {', '.join(known)}." if known else ""
         raise InputError(f"The study {study!r} has no champion: `ferrylab run` trains one.{others}")
+    _warn_of_other_question(workspace, study, decision)
     return Predictor.load(model_path(workspace, study, decision.model_hash))
+
+
+def _warn_of_other_question(workspace: Workspace, study: str, champion: Decision) -> None:
+    """Between a change of params.yaml and the next run, the champion answers the earlier question."""
+    if "target" not in champion.settings:
+        return
+    with suppress(InputError, OSError):
+        block = load_params(workspace).studies.get(study, champion.settings)
+        asked = {"target": block.get("target"), "features": block.get("features", [])}
+        if changes := changes_in_words(champion.settings, asked):
+            warn(
+                f"The champion of {study!r} predates a change in params.yaml ({'; '.join(changes)}), and "
+                f"still answers for {champion.settings['target']}. `ferrylab run` brings it up to date."
+            )

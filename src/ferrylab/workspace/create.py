@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ferrylab.errors import InputError
 from ferrylab.files import write_text
+from ferrylab.io.writing import write_json
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES, copy_sample
-from ferrylab.workspace.data_pointer import allow_without_git, pointer_text
+from ferrylab.workspace.data_pointer import allow_without_git, folder_listing, folder_md5, pointer_text
+from ferrylab.workspace.git import MERGE_RULES, append_lines, install_merge_drivers
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params_template import params_text
 
@@ -30,6 +32,10 @@ def workspace_files(empty: bool = False) -> dict[str, str]:
     return {**texts, "mlruns/.gitkeep": "", "params.yaml": params_text({} if empty else SAMPLE_FILES)}
 
 
+def workspace_stages() -> str:
+    return (_TEMPLATES / _COPIED["dvc.yaml"]).read_text(encoding="utf-8")
+
+
 def create_workspace(root: Path, empty: bool = False) -> Workspace:
     """Set up ``root``, with the sample data unless ``empty`` or its data/ already holds files."""
     workspace = Workspace(root.resolve())
@@ -49,10 +55,14 @@ def create_workspace(root: Path, empty: bool = False) -> Workspace:
     workspace.data.mkdir(parents=True, exist_ok=True)
     if not empty:
         copy_sample(workspace.data)
+        filled = {"version": folder_md5(SAMPLE_DATA), "files": folder_listing(SAMPLE_DATA)}
+        write_json(workspace.data_memo, filled)
     for name, text in texts.items():
         write_text(workspace.root / name, text)
     _add_ignore_rules(workspace)
+    append_lines(workspace.root / ".gitattributes", MERGE_RULES)
     _start_git(workspace)
+    install_merge_drivers(workspace)
     allow_without_git(workspace)
     return workspace
 

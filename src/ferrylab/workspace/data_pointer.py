@@ -3,12 +3,15 @@
 import hashlib
 import json
 from pathlib import Path
+from typing import Any
 
 import yaml
 
 from ferrylab.errors import InputError
 from ferrylab.files import write_text
 from ferrylab.workspace.layout import Workspace
+
+Listing = dict[str, str]  # the MD5 of each file of a folder, by its relative name
 
 _WITHOUT_GIT = "[core]\n    no_scm = true\n"
 
@@ -20,8 +23,26 @@ def files_in(folder: Path) -> dict[str, Path]:
 
 def folder_md5(folder: Path) -> str:
     """The hash that DVC gives a folder."""
-    listing = [{"md5": _md5(path.read_bytes()), "relpath": name} for name, path in files_in(folder).items()]
-    return _md5(json.dumps(listing, sort_keys=True).encode()) + ".dir"
+    return _md5(listing_text(folder_listing(folder)).encode()).hexdigest() + ".dir"
+
+
+def folder_listing(folder: Path) -> Listing:
+    return {name: file_md5(path) for name, path in files_in(folder).items()}
+
+
+def listing_text(listing: Listing) -> str:
+    """A listing as DVC's cache holds it."""
+    return json.dumps([{"md5": listing[name], "relpath": name} for name in sorted(listing)])
+
+
+def file_md5(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, _md5).hexdigest()
+
+
+def in_conflict(workspace: Workspace) -> bool:
+    """Whether data.dvc holds both sides of a merge."""
+    return workspace.data_pointer.is_file() and b"<<<<<<< " in workspace.data_pointer.read_bytes()
 
 
 def pointer_text(folder: Path) -> str:
@@ -43,9 +64,7 @@ def pointed_version(workspace: Workspace) -> str | None:
     try:
         return yaml.safe_load(text)["outs"][0].get("md5") if text.strip() else None
     except (yaml.YAMLError, LookupError, TypeError, AttributeError):
-        raise InputError(
-            "data.dvc is damaged. Restore it with git, or delete it to version data/ as it stands."
-        ) from None
+        raise InputError("data.dvc is damaged. Restore it with `git checkout HEAD -- data.dvc`.") from None
 
 
 def allow_without_git(workspace: Workspace) -> None:
@@ -58,5 +77,5 @@ def allow_without_git(workspace: Workspace) -> None:
         local_config.unlink()
 
 
-def _md5(content: bytes) -> str:
-    return hashlib.md5(content, usedforsecurity=False).hexdigest()
+def _md5(content: bytes = b"") -> Any:
+    return hashlib.md5(content, usedforsecurity=False)

@@ -46,6 +46,20 @@ class Workspace:
         return self.root / "data.dvc"
 
     @property
+    def data_memo(self) -> Path:
+        """What data/ held when it was last versioned."""
+        return self.state / "data.json"
+
+    @property
+    def displaced(self) -> Path:
+        """Files that a change of version took out of data/. Only the user deletes them."""
+        return self.root / "displaced"
+
+    @property
+    def stages(self) -> Path:
+        return self.root / "dvc.yaml"
+
+    @property
     def expectations(self) -> Path:
         return self.root / "expectations"
 

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from ferrylab.workspace.layout import Workspace
 
@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 def locked(workspace: Workspace) -> Iterator[None]:
     """Wait for the workspace, then hold it. The holding process may enter again."""
     workspace.state.mkdir(exist_ok=True)
-    lock = FileLock(workspace.state / "run.lock", thread_local=False, is_singleton=True)
+    lock = _lock(workspace)
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -25,3 +25,17 @@ def locked(workspace: Workspace) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def is_busy(workspace: Workspace) -> bool:
+    """Whether another process holds the workspace."""
+    workspace.state.mkdir(exist_ok=True)
+    try:
+        with _lock(workspace).acquire(timeout=0):
+            return False
+    except Timeout:
+        return True
+
+
+def _lock(workspace: Workspace) -> BaseFileLock:
+    return FileLock(workspace.state / "run.lock", thread_local=False, is_singleton=True)
