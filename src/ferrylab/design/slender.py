@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.craft import Craft
+from ferrylab.design.craft import Craft, by_hull, craft_of, require_whole
 from ferrylab.design.forms import COEFFICIENTS, Form
 from ferrylab.design.ship import Ship, ships_in
 from ferrylab.design.squat import completed
 from ferrylab.errors import InputError
-from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
+from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.shallow_water.tuck import WAVE_NUMBERS, SlenderBody
 
@@ -44,6 +44,16 @@ def from_particulars(cases: pd.DataFrame) -> SlenderBody:
             raise InputError(f"{ship.place}: {error}") from None
         bodies[labels[row]] = known[key]
     return SlenderBody.for_cases([bodies.get(label, _NO_BODY) for label in labels])
+
+
+def craft_named(offsets: Table | None, name: str, draught_m: float | None = None) -> Craft:
+    """The hull of that name among a study's offsets. ``draught_m`` serves where they state no waterline."""
+    hulls = {} if offsets is None else {own.casefold(): rows for own, rows in by_hull(offsets.frame).items()}
+    if offsets is None or (rows := hulls.get(name.casefold())) is None:
+        raise InputError("add its offsets to data/, with that name as the constant hull.")
+    require_whole(offsets.problems, rows[SOURCE_FILE].unique())
+    is_afloat = rows.filter(["draught_m", "waterline_z_m"]).notna().any(axis=None)
+    return craft_of(name, rows, None if is_afloat else draught_m)
 
 
 @dataclass(frozen=True)
