@@ -46,9 +46,9 @@ def with_tank_models():
     workspace, _ = with_power()
     waves = _read(workspace, "delft372_head_waves.csv", "rao")
     wigley = _read(workspace, "wigley3_head_waves.csv", "rao")
-    context = Context(
-        {"rao": merge_tables([waves, wigley])}, workspace.study_folder("seakeeping"), quick=True
-    )
+    lines = [_read(workspace, f"{name}_offsets.csv", "offsets") for name in ("delft372_demihull", "wigley3")]
+    tables = {"rao": merge_tables([waves, wigley]), "offsets": merge_tables(lines)}
+    context = Context(tables, workspace.study_folder("seakeeping"), quick=True)
     seakeeping.run(context, seakeeping.Settings())
     tables = {
         "offsets": _read(workspace, "delft372_demihull_offsets.csv", "offsets"),

@@ -95,8 +95,8 @@ def test_the_correction_carries_to_the_duisburg_hull(result, folder, realfiles):
 
 def test_without_offsets_the_form_comes_from_the_particulars_and_the_study_says_so(sample, offsets):
     runs = usable_runs(sample.frame)[0]
-    assumed, known = theory_of(runs), theory_of(runs, offsets.frame)
-    assert "add offsets" in assumed.remarks[0] and not known.remarks
+    assumed, known = theory_of(runs), theory_of(runs, offsets)
+    assert "add its offsets" in assumed.remarks[0] and not known.remarks
     assert list(assumed.runs.tuck_squat_m) == pytest.approx(list(known.runs.tuck_squat_m), rel=0.3)
 
 

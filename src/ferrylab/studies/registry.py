@@ -23,8 +23,8 @@ class StudySpec(NamedTuple):
 
 BUILT_IN = {
     "power": StudySpec("ferrylab.studies.power.study", ("fleet",)),
-    "squat": StudySpec("ferrylab.studies.squat.study", ("squat",)),
-    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao", MOTION_RECORD_KIND)),
+    "squat": StudySpec("ferrylab.studies.squat.study", ("squat", "offsets")),
+    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao", MOTION_RECORD_KIND, "offsets")),
     "hull": StudySpec("ferrylab.studies.hull.study", ("offsets", "resistance"), need_data=False),
 }
 OWN_TABLE = StudySpec("ferrylab.studies.own_table", ("table",))

@@ -21,6 +21,7 @@ FORMAT_VERSION = 1
 CORRECTIONS_FILE = "theory_corrections.json"  # beside the transfer functions
 MOTIONS = ("heave", "pitch")
 _SCALES = np.array([0.12, 0.2])  # of ln ω_e, and of the Froude number
+_TRIED_REACH = 0.15  # in Froude number beyond the tests; at twice that nothing is left of the correction
 _NOISE = 0.03  # of the variance
 _MOST_POINTS = 1500
 
@@ -54,7 +55,10 @@ class Misses:
         return cls(_places(theory, speed_m_s, encounter_frequency_rad_s)[::every], misses[::every])
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
-        return _covariance(places, self.places) @ self._weights
+        tested, froude = self.places[:, 1], places[..., 1]
+        beyond = np.abs(froude - froude.clip(tested.min(), tested.max()))
+        fade = np.cos(np.pi / 2 * np.clip(beyond / _TRIED_REACH - 1, 0, 1)) ** 2
+        return fade * (_covariance(places, self.places) @ self._weights)
 
     @cached_property
     def _weights(self) -> np.ndarray:

@@ -32,6 +32,7 @@ from ferrylab.studies.seakeeping.curves import (
 from ferrylab.studies.seakeeping.output import FitWriter, mean_errors
 from ferrylab.studies.seakeeping.printed import printed_references
 from ferrylab.studies.seakeeping.seas import sea_section
+from ferrylab.studies.seakeeping.theory import theory_report
 from ferrylab.studies.seakeeping.validation import validation_section
 
 TITLE = "Heave and pitch in head seas"
@@ -72,7 +73,8 @@ class Settings(StudySettings):
 
 def run(context: Context, settings: Settings) -> StudyResult:
     table = context.tables["rao"]
-    curves, failures = _fittable(split_curves(table.frame, table.origins))
+    measured = split_curves(table.frame, table.origins)
+    curves, failures = _fittable(measured)
     if not curves:
         return _nothing_to_fit(failures)
     fittings = _fittings(settings, context.quick)
@@ -89,22 +91,24 @@ def run(context: Context, settings: Settings) -> StudyResult:
         context, fits[best], settings.ship_length_m, _seas(settings), settings.voyage_hours
     )
     validation, validation_limits = validation_section(context, fits[best])
+    theory = theory_report(context, measured, fits[best])
     errors = {name: _stated_error(curves, settings.protocol) for name, curves in fits.items()}
     runs = [*writer.method_runs(errors), *printed_runs]
     result = StudyResult(
         title=TITLE,
-        headline=f"Best method: {best}. {errors[best]}",
+        headline=f"Best method: {best}. {errors[best]}{theory.headline}",
         limits=[
             *_limits(fits[best]),
             *other_headings(table.frame),
             *validation_limits,
             *sea_limits,
+            *theory.limits,
             *(f"{name} is not fitted: {why}" for name, why in failures.items()),
         ],
         leaderboard=_leaderboard(runs),
-        metrics=plain(mean_errors(fits[best])),
+        metrics=plain(mean_errors(fits[best]) | theory.metrics),
         runs=[*runs, *writer.curve_runs()],
-        sections=[*writer.sections(), *validation, *seas, *printed_sections],
+        sections=[*writer.sections(), *theory.sections, *validation, *seas, *printed_sections],
         failures=failures,
         data_origin=", ".join(sorted({measured.origin for measured in curves})),  # not the time records'
     )

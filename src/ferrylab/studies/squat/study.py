@@ -100,8 +100,7 @@ def _run_recommended(
     group = "hull" if runs.hull.nunique() >= _FEWEST_HULLS_TO_FOLD else "condition"
     folds = min(settings.folds, 3) if context.quick else settings.folds
     set_up = varied_set_up(runs) if settings.use_set_up else []
-    offsets = context.tables.get("offsets")
-    theory = theory_of(runs, None if offsets is None else offsets.frame)
+    theory = theory_of(runs, context.tables.get("offsets"))
     runs, limits = theory.runs, [*limits, *theory.remarks]
     # Per cent, not metres, so that the error and the interval hold at any scale.
     problem = squat_problem(

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.craft import by_hull, craft_of
-from ferrylab.design.slender import FromLines, from_particulars
+from ferrylab.design.slender import FromLines, craft_named, from_particulars
 from ferrylab.design.squat import Bodies, completed, passage_of
 from ferrylab.errors import InputError
 from ferrylab.formula.expression import column, total
+from ferrylab.io.table import Table
 from ferrylab.naval.shallow_water import tuck
 from ferrylab.studies.squat.models import PASSAGE, TUCK_COLUMN, WALLS
 
@@ -27,12 +27,11 @@ class Theory:
     remarks: list[str]
 
 
-def theory_of(runs: pd.DataFrame, offsets: pd.DataFrame | None = None) -> Theory:
+def theory_of(runs: pd.DataFrame, offsets: Table | None = None) -> Theory:
     """A hull's form is that of the ``offsets`` with its name, or else that of its particulars."""
-    lines = {} if offsets is None else {name.casefold(): rows for name, rows in by_hull(offsets).items()}
     squat, bodies, remarks = pd.Series(np.nan, runs.index), {}, []
     for name, own in runs.groupby("hull", sort=False):
-        source, remark = _source(str(name), own, lines.get(str(name).casefold()))
+        source, remark = _source(str(name), own, offsets)
         bodies[name] = source(own)
         squat[own.index] = bodies[name].squat_m(passage_of(completed(own)))
         remarks += [remark] if remark else []
@@ -44,15 +43,11 @@ def theory_of(runs: pd.DataFrame, offsets: pd.DataFrame | None = None) -> Theory
     )
 
 
-def _source(name: str, runs: pd.DataFrame, lines: pd.DataFrame | None) -> tuple[Bodies, str]:
-    assumed = f"Tuck's theory takes the form of {name} from its particulars"
-    if lines is None:
-        return from_particulars, f"{assumed}: add offsets under that hull's name to data/."
-    stated = "draught_m" in lines and lines["draught_m"].notna().any()
+def _source(name: str, runs: pd.DataFrame, offsets: Table | None) -> tuple[Bodies, str]:
     try:
-        return FromLines(craft_of(name, lines, None if stated else runs.draught_m.median())), ""
+        return FromLines(craft_named(offsets, name, runs.draught_m.median())), ""
     except InputError as error:
-        return from_particulars, f"{assumed}, since its offsets cannot be used: {error}"
+        return from_particulars, f"Tuck's theory takes the form of {name} from its particulars: {error}"
 
 
 def _expression(body: tuck.SlenderBody, beam_over_draught: np.ndarray) -> Any:
