@@ -159,6 +159,7 @@ def test_the_settings_of_a_file_travel_with_its_rows():
     assert (hull.volume_m3, hull.hydrostatics.bow_at_high_x) == (pytest.approx(4 / 9 * 800, rel=1e-4), False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "flags", "expected"),
     [

@@ -119,3 +119,14 @@ def test_bad_input_is_named(cli, tmp_path, text, flags, words):
     answer = cli("resistance", saved(tmp_path, text), *AT_FR_03, *flags)
     assert (answer.code, answer.out) == (2, "")
     assert words in answer.err
+
+
+def test_holtrops_method_gives_the_released_columns_and_the_tanks_resistance(cli, realfiles):
+    """DTMB 5415 at 5.72 m: C_T 4.193e-3 at Fr 0.28, which is 44.4 N, in ITTC 7.5-02-02-02.1."""
+    flags = ("--draught", 6.15, "--scale-to", 5.72, "--water", "fresh", "--froude", 0.28, "--format", "json")
+    mesh = realfiles / "hulls" / "dtmb5415.stl"
+    (row,), (default,) = (
+        cli("resistance", mesh, *flags, *more).rows for more in (("--method", "holtrop"), ())
+    )
+    assert list(row) == list(default)
+    assert row["total_resistance_n"] == pytest.approx(44.4, rel=0.1)

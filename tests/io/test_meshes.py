@@ -13,6 +13,7 @@ from ferrylab.naval.hull import slicing
 from ferrylab.naval.hull.wigley import wigley_half_breadth_m
 from ferrylab.naval.resistance.michell import wave_resistance_n
 
+pytestmark = pytest.mark.slow
 MIRROR = np.array([1, -1, 1])
 
 

@@ -12,7 +12,7 @@ from sklearn.linear_model import LinearRegression
 
 from ferrylab.models import FlexibleRBFRegressor, RBFRegressor
 from ferrylab.models.optimisers.swarm import learning_factors, swarm_search
-from ferrylab.models.rbf.flexible import _activity, _link_strengths, _mutual_information, _prune, _split
+from ferrylab.models.rbf.flexible import _link_strengths, _prune, _split, activity, mutual_information
 from ferrylab.models.rbf.layer import Layer, Output, cost, cost_gradient
 from ferrylab.models.rbf.training import SwarmTrainer
 from ferrylab.models.rows import Rows
@@ -113,16 +113,16 @@ def test_the_swarm_learns_which_input_matters():
 def test_activity_is_a_neurons_share_over_its_distance():
     # At x = 0 the distances are 0 and 1 lengths, so the outputs are 1 and 1/e.
     share = 1 / (1 + np.exp(-1))
-    activity = _activity(on_a_line(0.0, 0.5), np.zeros((1, 1)))
-    np.testing.assert_allclose(activity[:, 0], [share / 0.1, (1 - share) / 1.1])
+    found = activity(on_a_line(0.0, 0.5), np.zeros((1, 1)))
+    np.testing.assert_allclose(found[:, 0], [share / 0.1, (1 - share) / 1.1])
 
 
 def test_mutual_information_sees_any_dependence():
     x, unrelated = np.random.default_rng(0).normal(size=(2, 1000))
-    assert _mutual_information(x, -np.exp(x)) == pytest.approx(1)
-    assert _mutual_information(x, x**2) > 0.5
-    assert _mutual_information(x, unrelated) < 0.03
-    assert _mutual_information(x, np.ones(1000)) == 0
+    assert mutual_information(x, -np.exp(x)) == pytest.approx(1)
+    assert mutual_information(x, x**2) > 0.5
+    assert mutual_information(x, unrelated) < 0.03
+    assert mutual_information(x, np.ones(1000)) == 0
 
 
 def test_the_neuron_beside_the_error_splits_towards_it():

@@ -48,7 +48,8 @@ def test_the_optimum_is_feasible_and_its_offsets_give_its_resistance(study, cli)
     assert optimum["parent_resistance_n"] == pytest.approx(1.277 * 0.9991, abs=1e-3)
     assert optimum["resistance_n"] <= 0.9 * optimum["parent_resistance_n"]
     assert np.shape(optimum["a"]) == (3, 3)
-    assert {"length_m at its upper bound", "the volume limit"} <= set(optimum["limits_touched"])
+    assert {"the stability limit", "the volume limit"} <= set(optimum["limits_touched"])
+    assert (optimum["warnings"], optimum["km_m"] >= optimum["parent_km_m"]) == ([], True)
     knots = ",".join(str(speed * 3600 / 1852) for speed in optimum["speeds_m_s"])
     flags = ("--knots", knots, "--viscous-pressure", "--format", "json")
     table = pd.DataFrame(cli("resistance", folder / "optimum_offsets.csv", *flags).rows)
@@ -73,19 +74,31 @@ def test_the_report_has_its_pictures_and_the_tank(study):
     pictures = {
         block.path for section in result.sections for block in section.blocks if block.type == "picture"
     }
-    assert {"body_plan.png", "resistance_curves.png", "convergence.png", "tank_1.png"} <= pictures
+    assert {
+        "body_plan.png",
+        "resistance_curves.png",
+        "convergence.png",
+        "tank_1.png",
+        "lines_1.png",
+    } <= pictures
     assert all((folder / path).is_file() for path in pictures)
     assert result.metrics["tank_worst_high_speed_error_pct"] < 8
 
 
 def test_the_paper_protocol_fixes_froude_numbers_so_the_shortest_hull_wins(tmp_path):
-    settings = Settings(protocol="paper", search_on="surrogate", annealing_steps=100)
+    settings = Settings(protocol="paper", annealing_steps=100)
     result = hull.run(Context({}, tmp_path, quick=True), settings)
     optimum = json.loads((tmp_path / "optimum.json").read_text(encoding="utf-8"))
     assert optimum["length_m"] < 1.7
     assert optimum["speeds_m_s"][2] == pytest.approx(0.2 * np.sqrt(9.81 * optimum["length_m"]))
-    assert optimum["searched_resistance_n"] == pytest.approx(optimum["resistance_n"], rel=0.03)
-    assert result.candidate is None
+    assert optimum["searched_resistance_n"] == pytest.approx(
+        optimum["resistance_n"], rel=0.08
+    )  # a plain network
+    assert (result.candidate, optimum["searched_on"]) == (None, "surrogate")
+    grids = [block for section in result.sections for block in section.blocks if block.type == "grid"]
+    (table,) = (grid.rows for grid in grids if "Table 1" in grid.caption)
+    assert [row["network"] for row in table if row["training_s"] > 0] == ["RBF", "FRBF", "PSO-FRBF"]
+    assert "shorter hull sails slower" in result.headline
 
 
 def test_a_surrogate_finds_the_optimum_at_held_speeds():

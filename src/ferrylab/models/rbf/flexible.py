@@ -95,7 +95,7 @@ def _best_round(layer: Layer, trainer: Trainer, rounds: int, iterations: int, li
     return layer
 
 
-def _activity(layer: Layer, x: np.ndarray) -> np.ndarray:
+def activity(layer: Layer, x: np.ndarray) -> np.ndarray:
     """Eq. 4, neurons by rows: a neuron's share of the layer's output, over its distance from the row."""
     exponents = layer.exponents(x)
     outputs = np.exp(-exponents)
@@ -104,7 +104,7 @@ def _activity(layer: Layer, x: np.ndarray) -> np.ndarray:
 
 def _split(layer: Layer, rows: Rows, limit: int) -> Layer:
     """Split the neurons most active where the error lies. A twin starts halfway to its neediest row."""
-    need = _activity(layer, rows.x) * Output(layer, rows).residuals ** 2
+    need = activity(layer, rows.x) * Output(layer, rows).residuals ** 2
     parents = np.argsort(-need.sum(axis=1), kind="stable")[: limit - len(layer.widths)]
     sites = []
     for parent in parents:
@@ -131,10 +131,10 @@ def _link_strengths(layer: Layer, rows: Rows) -> np.ndarray:
     output, first = Output(layer, rows), rows.x.shape[1] + 1
     own_parts = (output.inverse @ output.features / np.diag(output.inverse)[:, None])[first:]
     unexplained = output.residuals + output.weights[first:, None] * own_parts
-    return np.array([_mutual_information(*pair) for pair in zip(own_parts, unexplained, strict=True)])
+    return np.array([mutual_information(*pair) for pair in zip(own_parts, unexplained, strict=True)])
 
 
-def _mutual_information(x: np.ndarray, y: np.ndarray) -> float:
+def mutual_information(x: np.ndarray, y: np.ndarray) -> float:
     """Eq. 5 and 6: (H(Y) − H(Y|X))/min(H(X), H(Y)), from 0 to 1, counted in bins of equal frequency."""
     bins = max(2, round(len(x) ** (1 / 3)))
     across, up = (np.searchsorted(np.sort(values), values) * bins // len(x) for values in (x, y))

@@ -9,13 +9,15 @@ where u runs from 0 at midship to 1 at either end, and v from 0 at the waterline
 Offsets are linear in A, so wave resistance is a quadratic form in it.
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
 from ferrylab.naval.hull.body import Hull, shell_area
 from ferrylab.naval.hull.fairing import hermite
+from ferrylab.naval.hull.lackenby import lackenby
 from ferrylab.naval.hull.sections import Sections
 from ferrylab.naval.resistance.michell import WaveIntegral
 
@@ -71,11 +73,33 @@ class HullFamily:
         self._integral = WaveIntegral(parent, shapes)
         self._lengthwise = self._modes_along(parent.stations_m)
         self._areas = np.array([shape.areas for shape in shapes]).T
+        self._moments = np.array([shape.depth_moments for shape in shapes]).T
         self._mesh = parent.girth_mesh(_GIRTH_PANELS)
         self._mesh_modes = _modes(self._mesh[1] / parent.draught_m)
         # The coarse mesh gives the change in wetted area, and the parent its level.
         self._area_correction = 1.0
         self._area_correction = parent.wetted_area_m2 / self.particulars(self.parent_design).wetted_area_m2
+
+    def varied(self, prismatic_change: float, lcb_change_pct: float) -> Self:
+        """The family of the parent after Lackenby's variation. Only the stations move, so it is quick."""
+        family = copy(self)
+        family.parent = lackenby(self.parent, prismatic_change, lcb_change_pct)
+        family.parent_design = np.append(family.parent.length_m, self.parent_design[1:])
+        family._integral = self._integral.moved(family.parent)
+        family._lengthwise = family._modes_along(family.parent.stations_m)
+        return family
+
+    def breadth_factors(self, design: np.ndarray, depths: np.ndarray) -> np.ndarray:
+        """w at depths that are shares of the draught: a row a depth, a column a station."""
+        return _modes(depths) @ _mixture(design) @ self._lengthwise.T
+
+    def kb_and_bm_m(self, design: np.ndarray) -> tuple[float, float]:
+        """Of one hull. The modification leaves the waterplane as it is."""
+        length, beam, draught = design[:3] / self.parent_design[:3]
+        form, volume = self.parent.hydrostatics, self.volume_m3(design)
+        moments = (self._moments * (self._lengthwise @ _mixture(design).T)).sum(axis=1)
+        depth = self.parent.length_weights @ moments * length * beam * draught**2 / volume
+        return design[2] - depth, form.bm_m * form.volume_m3 * length * beam**3 / volume
 
     def hull(self, design: np.ndarray) -> Hull:
         """The design as a table of offsets. Above the waterline the parent is only stretched."""

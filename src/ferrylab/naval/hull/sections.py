@@ -75,6 +75,12 @@ class Sections:
         at_surface = np.where(self.depth == 0, self.coefficients[0] ** power, 0)
         return np.maximum(2 * np.bincount(self.station, at_surface, self.count), 0)
 
+    def thickness(self, depths: np.ndarray) -> np.ndarray:
+        """The breadth of solid hull, both sides: a row a depth, a column a station."""
+        s = (depths[:, None] - self.depth) / self.height
+        half = np.polynomial.polynomial.polyval(s, self.coefficients, tensor=False) * ((s >= 0) & (s < 1))
+        return 2 * np.array([np.bincount(self.station, row, self.count) for row in half])
+
     def outlines(self, per_piece: int) -> list[np.ndarray]:
         """Each section as half-breadth + i·depth, along the girth from the centre plane; empty if dry."""
         depths, breadths = self.sample(per_piece)

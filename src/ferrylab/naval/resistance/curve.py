@@ -189,14 +189,21 @@ def _end_notes(hull: Hull) -> list[str]:
     return notes or ["Both ends close to a point: there is no immersed transom."]
 
 
+def is_thin(hull: Hull) -> bool:
+    """Whether thin-ship theory holds for the hull, by rule of thumb."""
+    slender = hull.length_m / hull.beam_m >= _LEAST_SLENDERNESS
+    return slender and hull.block_coefficient <= _GREATEST_BLOCK_COEFFICIENT
+
+
 def _form_warnings(hull: Hull) -> list[str]:
     warnings = []
     slenderness = hull.length_m / hull.beam_m
-    if slenderness < _LEAST_SLENDERNESS or hull.block_coefficient > _GREATEST_BLOCK_COEFFICIENT:
+    if not is_thin(hull):
         warnings.append(
             f"the hull is too full for thin-ship theory: L/B is {slenderness:.3g} and the block coefficient "
             f"{hull.block_coefficient:.2f}, against at least {_LEAST_SLENDERNESS:g} and at most "
-            f"{_GREATEST_BLOCK_COEFFICIENT:g}. Wave resistance may be far too high: only rank forms by it."
+            f"{_GREATEST_BLOCK_COEFFICIENT:g}. Wave resistance may be far too high: for a monohull, use "
+            "--method holtrop."
         )
     share = hull.transom_area_m2 / hull.midship_area_m2
     if share > _GREATEST_TRANSOM_SHARE and not hull.closed_transom:

@@ -6,6 +6,7 @@ with k₀ = g/U², μ = tan θ and λ = sec θ for waves that travel at an angle
 integrals of A are in closed form over the faired offsets, so no wave is too short for the table.
 """
 
+from copy import copy
 from typing import Self
 
 import numpy as np
@@ -42,9 +43,7 @@ class WaveIntegral:
     """
 
     def __init__(self, hull: Hull, shapes: list[Sections]) -> None:
-        self._hull = hull
-        self._x = (hull.stations_m - hull.stations_m[0]) / hull.length_m
-        self._jumps = _derivative_jumps(np.diff(self._x), *hull.lengthwise_slopes)
+        self._place(hull)
         decay = np.exp(_LOG_DECAYS)
         table = np.stack([shape.decayed(decay / hull.draught_m) for shape in shapes], axis=1)
         # The factor 1 + decay levels the table off at both ends.
@@ -53,6 +52,17 @@ class WaveIntegral:
     @classmethod
     def of(cls, hull: Hull) -> Self:
         return cls(hull, [hull.sections])
+
+    def moved(self, hull: Hull) -> Self:
+        """The same shapes on the stations of ``hull``, which are as many."""
+        moved = copy(self)
+        moved._place(hull)
+        return moved
+
+    def _place(self, hull: Hull) -> None:
+        self._hull = hull
+        self._x = (hull.stations_m - hull.stations_m[0]) / hull.length_m
+        self._jumps = _derivative_jumps(np.diff(self._x), *hull.lengthwise_slopes)
 
     def resistance_n(
         self, speed_m_s: ArrayLike, density_kg_m3: float, spacing_m: float = 0.0, refinement: float = 1.0

@@ -9,6 +9,7 @@ import pandas as pd
 from ferrylab.formula.expression import Expr, column
 from ferrylab.formula.program import Input
 from ferrylab.io.writing import write_csv
+from ferrylab.models.rbf.plain import PlainRBFRegressor
 from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.comparison import Comparison, Problem
 from ferrylab.naval.hull.family import VARIABLES, least_breadth_factor
@@ -19,14 +20,21 @@ from ferrylab.studies.hull.plots import plot_convergence
 from ferrylab.studies.hull.search import DesignTask
 from ferrylab.studies.hull.task import Settings
 from ferrylab.studies.regression import compare_and_describe
-from ferrylab.studies.result import Block, Paragraph, Picture, Section, StudyResult
+from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section, StudyResult
 
 # The paper's settings. Its swarm stopped after 1215 iterations; it sets no limit to growth.
-_PAPER_NETWORKS = {
-    "RBF": {"n_neurons": 6, "max_iter": 3000},
-    "FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 3000},
-    "PSO-FRBF": {"n_neurons": 6, "max_neurons": 12, "max_iter": 1215, "n_particles": 100},
+_PAPER_NETWORKS: dict[str, dict[str, Any]] = {
+    "RBF": {"max_iter": 3000},
+    "FRBF": {"max_iter": 3000, "max_neurons": 12},
+    "PSO-FRBF": {"max_iter": 1215, "max_neurons": 12, "trainer": "pso"},
 }
+_PAPER_TABLE = {"RBF": (482, 4.2e-3), "FRBF": (461, 8.7e-7), "PSO-FRBF": (170, 9.9e-8)}  # seconds and MSE
+_QUICK_STEPS = 120
+
+
+def paper_network(name: str, seed: int, quick: bool = False) -> PlainRBFRegressor:
+    settings = _PAPER_NETWORKS[name] | ({"max_iter": _QUICK_STEPS} if quick else {})
+    return PlainRBFRegressor(**settings, random_state=seed)
 
 
 def compare_surrogates(
@@ -94,8 +102,7 @@ def _recipes(context: Context, features: dict[str, Any], paper: bool) -> list[Re
     if not paper:
         return standard_recipes(features, context.seed, context.quick, transform="log")
     networks = [
-        Recipe(name, make_estimator(name, context.seed, context.quick, **sizes), features)
-        for name, sizes in _PAPER_NETWORKS.items()
+        Recipe(name, paper_network(name, context.seed, context.quick), features) for name in _PAPER_NETWORKS
     ]
     return [*networks, Recipe("linear", make_estimator("linear"), features, role="baseline")]
 
@@ -126,4 +133,24 @@ def _networks_section(context: Context, comparison: Comparison, designs: np.ndar
                 path="convergence.png", caption="Convergence in training, and errors on the test samples."
             ),
         ]
+        networks = {name: trial.fitted.estimator for name, trial in trials.items()}
+        if all(isinstance(network, PlainRBFRegressor) for network in networks.values()):
+            blocks.append(Grid.of(_training_table(networks), "Training, beside the paper's Table 1"))
     return Section(title="The radial-basis networks", blocks=blocks)
+
+
+def _training_table(networks: dict[str, Any]) -> pd.DataFrame:
+    """The seconds are processor time on this machine, so only their ratios compare with the paper's."""
+    rows = [
+        (
+            name,
+            len(net.weights_),
+            net.n_iter_,
+            net.training_seconds_,
+            net.loss_curve_[-1],
+            *_PAPER_TABLE[name],
+        )
+        for name, net in networks.items()
+    ]
+    columns = ["network", "neurons", "steps", "training_s", "training_mse", "paper_training_s", "paper_mse"]
+    return pd.DataFrame(rows, columns=columns)

@@ -3,16 +3,15 @@
 import numpy as np
 
 from ferrylab.errors import InputError
-from ferrylab.naval.resistance.curve import resistance_curve
 from ferrylab.studies.context import Context
-from ferrylab.studies.families import make_estimator
 from ferrylab.studies.file_names import TANK_COMPARISON_FILE
-from ferrylab.studies.hull.comparison import compare_surrogates
-from ferrylab.studies.hull.optimum import write_optimum
-from ferrylab.studies.hull.search import DesignTask, Optimum, search
+from ferrylab.studies.hull.comparison import compare_surrogates, paper_network
+from ferrylab.studies.hull.optimum import qualified, write_optimum
+from ferrylab.studies.hull.search import METHOD_NAMES, DesignTask, Optimum, search
 from ferrylab.studies.hull.surrogates import sample_designs, search_on_surrogate
 from ferrylab.studies.hull.tank import HIGH_SPEED_FROUDE, compare_with_tank
 from ferrylab.studies.hull.task import Settings, design_task, parent_craft
+from ferrylab.studies.hull.verdict import Verdict, verdict_on
 from ferrylab.studies.result import Paragraph, Section, StudyResult
 
 __all__ = ["Settings", "run"]
@@ -31,14 +30,16 @@ def run(context: Context, settings: Settings) -> StudyResult:
     # The search goes first: it is what finds bounds or speeds that cannot be met.
     optimum, surrogate_error = _search(context, settings, task, designs)
     result = compare_surrogates(context, settings, task, designs, parent.name)
-    section = write_optimum(context.folder, parent.name, task, optimum, settings.search_on)
+    verdict = verdict_on(task, optimum)
+    verdict.warnings.extend(parent.warnings)
+    section = write_optimum(context.folder, parent.name, task, optimum, settings.searched_on, verdict)
     if surrogate_error is not None:
         result.metrics["search_surrogate_error_pct"] = surrogate_error
         text = (
             f"That surrogate misses the test designs' wave resistance by {surrogate_error:.2g} % on average."
         )
         section.blocks.insert(1, Paragraph(text=text))
-    _add_optimum(result, task, optimum, section)
+    _add_optimum(result, task, optimum, verdict, section)
     _add_tank(result, context, settings, {parent.name: parent.hull.draught_m})
     return result
 
@@ -47,39 +48,34 @@ def _search(
     context: Context, settings: Settings, task: DesignTask, designs: np.ndarray
 ) -> tuple[Optimum, float | None]:
     steps = min(settings.annealing_steps, _QUICK_STEPS) if context.quick else settings.annealing_steps
-    if settings.search_on == "integral":
+    if settings.searched_on == "integral":
         return search(task, steps=steps, seed=context.seed), None
-    network = make_estimator("PSO-FRBF", context.seed, context.quick)
+    network = paper_network("PSO-FRBF", context.seed, context.quick)
     return search_on_surrogate(task, designs, network, steps, context.seed)
 
 
-def _add_optimum(result: StudyResult, task: DesignTask, optimum: Optimum, section: Section) -> None:
+def _add_optimum(
+    result: StudyResult, task: DesignTask, optimum: Optimum, verdict: Verdict, section: Section
+) -> None:
     length, beam, draught = optimum.design[:3]
     change = "cuts" if optimum.cut_pct >= 0 else "raises"
     result.headline += (
         f" The best form (L {length:.4g}, B {beam:.4g}, T {draught:.4g} m) {change} weighted resistance by "
-        f"{abs(optimum.cut_pct):.1f} %."
+        f"{abs(optimum.cut_pct):.1f} %, by {METHOD_NAMES[task.method]}. {qualified(verdict)}"
     )
     result.metrics |= {
         "resistance_n": optimum.resistance_n,
         "parent_resistance_n": optimum.parent_resistance_n,
         "resistance_cut_pct": optimum.cut_pct,
+        "cross_check_cut_pct": verdict.other_cut_pct,
         "volume_change_pct": 100 * optimum.volume_change,
     }
     result.limits.append(
-        "The optimum is by thin-ship theory in deep calm water, at the design speeds only. Stability, trim "
-        "and build cost are not weighed."
+        f"The optimum is by {METHOD_NAMES[task.method]} in deep calm water, at the design speeds only. Trim, "
+        "stability at large angles and build cost are not weighed."
     )
-    drift_pct = 100 * (task.recomputed_n(task.family.parent) / optimum.parent_resistance_n - 1)
-    if abs(drift_pct) > 1:
-        result.limits.append(
-            f"The parent has few stations: filling its gaps alone moves resistance by {drift_pct:+.1f} %, "
-            "which is part of the change. Add stations."
-        )
-    if not task.hold_speeds:
-        result.limits.append("At fixed Froude numbers a shorter hull sails slower, and wins for that reason.")
-    curve = resistance_curve(optimum.hull, task.speeds_for(optimum.hull.length_m), task.conditions)
-    result.limits += [f"In the optimum, {warning}" for warning in curve.warnings]
+    result.limits += [f"Of the optimum: {warning}" for warning in verdict.warnings]
+    curve = task.curve(optimum.hull, task.speeds_for(optimum.hull.length_m))
     section.blocks.append(Paragraph(text=" ".join(curve.notes)))
     result.sections.insert(0, section)
 

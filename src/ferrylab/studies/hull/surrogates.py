@@ -1,5 +1,6 @@
 """Samples of the design space, and surrogates of wave resistance that a search can run on."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,10 @@ def search_on_surrogate(
     """Search on a surrogate of the first half of ``designs``; also its mean error [%] on the other half.
 
     Held speeds take the ladder of lengths. Fixed Froude numbers take a copy of ``network`` each.
+    Lackenby's variation is no input of a surrogate. A local search on the integral settles it first.
     """
+    if any(task.variation):
+        task = replace(task, settled=search(task, steps=1, seed=seed).variation)
     training, test = np.split(designs, [len(designs) // 2])
     surrogate = _LengthLadder(task, training) if task.hold_speeds else _networks(task, training, network)
     exact = integral_waves(task)
@@ -38,10 +42,10 @@ def search_on_surrogate(
 def _networks(task: DesignTask, designs: np.ndarray, network: Any) -> WaveModel:
     """The paper's surrogate: a network of Cw for each of its fixed Froude numbers."""
     fitted = [
-        clone(network).fit(designs, np.log(task.family.wave_coefficients(designs, froude)))
+        clone(network).fit(designs, task.family.wave_coefficients(designs, froude))
         for froude in task.froudes_for(task.parent.length_m)
     ]
-    return lambda design, wetted: wetted * np.exp([model.predict(design[None])[0] for model in fitted])
+    return lambda design, wetted: wetted * np.maximum([model.predict(design[None])[0] for model in fitted], 0)
 
 
 class _LengthLadder:

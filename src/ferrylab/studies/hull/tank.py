@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.craft import Craft, by_hull, craft_of
+from ferrylab.design.craft import Craft, by_hull, craft_of, require_whole
 from ferrylab.errors import InputError
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.resistance.michell import FROUDE_RANGE
+from ferrylab.report.lines_plan import plot_lines
 from ferrylab.report.plotting import save_figure
 from ferrylab.studies.file_names import TANK_COMPARISON_FILE
 from ferrylab.studies.hull.plots import plot_tank
@@ -56,8 +57,11 @@ def compare_with_tank(
         try:
             if name not in hulls:
                 raise InputError("no offsets have that name. Give both files the same hull in params.yaml.")
+            require_whole(tables["offsets"].problems, hulls[name][SOURCE_FILE].unique())
             craft = craft_of(name, hulls[name], draughts_m.get(name))
             blocks, own = _describe(craft, own, form_factor, folder / f"tank_{number}.png")
+            save_figure(plot_lines(craft.hull, name), folder / f"lines_{number}.png")
+            blocks.insert(1, Picture(path=f"lines_{number}.png", caption=f"{name}, as it was read."))
         except InputError as error:
             blocks = [Paragraph(text=f"{name} is not computed: {error}")]
             own = (

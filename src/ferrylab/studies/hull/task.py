@@ -1,22 +1,27 @@
 """The hull study's settings, and the design task that they describe."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, ConfigDict, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from ferrylab.design.craft import Craft, choose_hull, craft_of
+from ferrylab.design.craft import Craft, choose_hull, craft_of, require_whole
 from ferrylab.errors import InputError
-from ferrylab.io.table import Table
+from ferrylab.io.table import SOURCE_FILE, Table
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.hull.family import VARIABLES
 from ferrylab.naval.hull.wigley import wigley_hull
+from ferrylab.naval.resistance.curve import is_thin
 from ferrylab.studies.context import StudySettings
 from ferrylab.studies.hull.search import DesignTask
 
 _FROUDES, _WEIGHTS = [0.10, 0.15, 0.20, 0.25], [0.1, 0.2, 0.5, 0.2]  # the paper's eq. 20
+_VARIATION = (0.03, 1.0)  # of the prismatic coefficient, and of the LCB in per cent
 
 
 def _ordered(bounds: list[float]) -> list[float]:
@@ -60,7 +65,24 @@ class Settings(StudySettings):
     volume_loss_pct: float = Field(
         0.6, ge=0, lt=100, description="Most of the parent's volume that may be lost"
     )
-    search_on: Literal["integral", "surrogate"] = Field("integral", description="integral, or surrogate")
+    method: Literal["michell", "holtrop"] | None = Field(
+        None, description="Judge of a design; null: Holtrop for a full monohull, else Michell"
+    )
+    prismatic_change: float | None = Field(
+        None, ge=0, le=0.1, description="Lackenby: how far C_P may move; null: up to 0.03"
+    )
+    lcb_change_pct: float | None = Field(
+        None, ge=0, le=5, description="Lackenby: how far the LCB may move; null: up to 1"
+    )
+    gm_loss_m: NonNegativeFloat = Field(
+        0.0, description="Most of the parent's metacentric height that may be lost"
+    )
+    allow_hollows: bool = Field(
+        False, description="Whether sections may get necks or hollows that the parent lacks"
+    )
+    search_on: Literal["integral", "surrogate"] | None = Field(
+        None, description="integral, or surrogate; null: the surrogate in the paper protocol only"
+    )
     annealing_steps: int = Field(4000, ge=1, description="Moves of the simulated annealing")
     samples: int = Field(
         800, ge=60, le=100_000, description="Designs computed for the surrogates; half train them"
@@ -77,7 +99,14 @@ class Settings(StudySettings):
             raise ValueError(f"bounds has {', '.join(unknown)}; the variables are {', '.join(VARIABLES)}")
         if any(self.bounds[name][0] <= 0 for name in VARIABLES[:3] if name in self.bounds):
             raise ValueError("the bounds of length_m, beam_m and draught_m must be above zero")
+        if self.search_on == "surrogate" and self.method == "holtrop":
+            raise ValueError("the surrogates are of Michell's integral: with holtrop, set search_on to null")
         return self
+
+    @property
+    def searched_on(self) -> str:
+        by_network = self.protocol == "paper" and self.method != "holtrop"
+        return self.search_on or ("surrogate" if by_network else "integral")
 
 
 def parent_craft(tables: Mapping[str, Table], settings: Settings) -> Craft:
@@ -88,7 +117,9 @@ def parent_craft(tables: Mapping[str, Table], settings: Settings) -> Craft:
             f"The hull study's parent is {settings.parent!r}, but data/ holds no offsets. Add them, or set "
             "parent to null."
         )
-    return craft_of(*choose_hull(tables["offsets"].frame, settings.parent, "parent"), settings.draught_m)
+    name, rows = choose_hull(tables["offsets"].frame, settings.parent, "parent")
+    require_whole(tables["offsets"].problems, rows[SOURCE_FILE].unique())
+    return craft_of(name, rows, settings.draught_m)
 
 
 def design_task(parent: Craft, settings: Settings) -> DesignTask:
@@ -111,6 +142,42 @@ def design_task(parent: Craft, settings: Settings) -> DesignTask:
         )
     conditions = parent.conditions(water=settings.water, form_factor=settings.form_factor)
     limits = (low, high, settings.volume_loss_pct / 100)
-    return DesignTask(
-        hull, conditions, speeds, weights / weights.sum(), *limits, settings.protocol != "paper"
+    paper = settings.protocol == "paper"
+    task = DesignTask(hull, conditions, speeds, weights / weights.sum(), *limits, not paper)
+    task = replace(
+        task,
+        allow_hollows=settings.allow_hollows or paper,
+        # A catamaran's stability comes from its spacing, which stays.
+        gm_loss_m=None if paper or parent.spacing_m else settings.gm_loss_m,
+        method=settings.method or _method(task, settings),
     )
+    return replace(task, variation=_variation(task, settings))
+
+
+def _method(task: DesignTask, settings: Settings) -> Literal["michell", "holtrop"]:
+    """Holtrop's method judges a hull that is too full for thin-ship theory, if it can take it."""
+    if task.hold_speeds and settings.searched_on == "integral" and not is_thin(task.parent):
+        with suppress(InputError):
+            replace(task, method="holtrop").recomputed_n(task.parent)
+            return "holtrop"
+    return "michell"
+
+
+def _variation(task: DesignTask, settings: Settings) -> tuple[float, float]:
+    """What the user asks for, or else as much of the usual as the parent's ends can take.
+
+    The paper has no such variation.
+    """
+    given = settings.prismatic_change, settings.lcb_change_pct
+    for share in (1.0, 0.5, 0.25, 0.0) if task.hold_speeds else (0.0,):
+        fullness, centre = (
+            share * usual if own is None else own for own, usual in zip(given, _VARIATION, strict=True)
+        )
+        try:
+            for signs in product((1, -1), repeat=2):
+                task.family.varied(signs[0] * fullness, signs[1] * centre)
+            break
+        except InputError as error:
+            if not share:
+                raise InputError(f"The hull study's prismatic_change and lcb_change_pct: {error}") from None
+    return fullness, centre
