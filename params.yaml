@@ -71,7 +71,12 @@ studies:
     a_range: [0.0, 0.2]                   # Bounds of the nine shape variables; below 0 fills the ends out
     bounds: {}                            # Bounds of single variables, such as {length_m: [100, 120]}
     volume_loss_pct: 0.6                  # Most of the parent's volume that may be lost
-    search_on: integral                   # integral, or surrogate
+    method: null                          # Judge of a design; null: Holtrop for a full monohull, else Michell
+    prismatic_change: null                # Lackenby: how far C_P may move; null: up to 0.03
+    lcb_change_pct: null                  # Lackenby: how far the LCB may move; null: up to 1
+    gm_loss_m: 0.0                        # Most of the parent's metacentric height that may be lost
+    allow_hollows: false                  # Whether sections may get necks or hollows that the parent lacks
+    search_on: null                       # integral, or surrogate; null: the surrogate in the paper protocol only
     annealing_steps: 4000                 # Moves of the simulated annealing
     samples: 800                          # Designs computed for the surrogates; half train them
     sample_froude: 0.2                    # Froude number of the surrogates' Cw

@@ -24,8 +24,10 @@ class Verdict:
 def verdict_on(task: DesignTask, optimum: Optimum) -> Verdict:
     other = replace(task, method="holtrop" if task.method == "michell" else "michell")
     name, warnings = METHOD_NAMES[other.method], [*optimum.faults]
-    warnings += _doubts(task, optimum.hull) or _doubts(task, task.parent)
-    drift_pct = 100 * (task.recomputed_n(task.family.parent) / optimum.parent_resistance_n - 1)
+    warnings += _judged(task, optimum.hull)[1] or _judged(task, task.parent)[1]
+    filled = task.family.parent
+    has_gaps = len(filled.stations_m) > len(task.parent.stations_m) and not any(task.settled)
+    drift_pct = 100 * (task.recomputed_n(filled) / optimum.parent_resistance_n - 1) if has_gaps else 0
     if abs(drift_pct) > _NEGLIGIBLE_PCT:
         warnings.append(
             f"the parent has few stations: filling its gaps alone moves resistance by {drift_pct:+.1f} %, "
@@ -34,12 +36,12 @@ def verdict_on(task: DesignTask, optimum: Optimum) -> Verdict:
     if not task.hold_speeds:
         warnings.append("at fixed Froude numbers a shorter hull sails slower, and wins for that reason.")
     try:
-        cut = 100 * (1 - other.recomputed_n(optimum.hull) / other.recomputed_n(task.parent))
+        (after, new_doubts), (before, doubts) = _judged(other, optimum.hull), _judged(other, task.parent)
     except InputError:
         return Verdict(
             other.method, None, f"{name} cannot take this hull, so there is no cross-check.", warnings
         )
-    holds = not (_doubts(other, task.parent) or _doubts(other, optimum.hull))
+    cut, holds = 100 * (1 - after / before), not (doubts or new_doubts)
     gap = abs(cut - optimum.cut_pct)
     is_far = gap > _DISAGREEMENT * abs(optimum.cut_pct) if holds else cut < _LEAST_SHARE * optimum.cut_pct
     if is_far and gap > _NEGLIGIBLE_PCT:
@@ -50,5 +52,7 @@ def verdict_on(task: DesignTask, optimum: Optimum) -> Verdict:
     )
 
 
-def _doubts(task: DesignTask, hull: Hull) -> list[str]:
-    return task.curve(hull, task.speeds_for(hull.length_m)).warnings
+def _judged(task: DesignTask, hull: Hull) -> tuple[float, list[str]]:
+    """The weighted resistance by the task's method, and the reasons to doubt it."""
+    curve = task.curve(hull, task.speeds_for(hull.length_m))
+    return float(task.weights @ curve.table["total_resistance_n"]), curve.warnings
