@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,10 @@ _PAPER_FEATURES = {
 }
 _SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
 _GMDH_DEPTHS = (2, 3, 4)
-_BESIDE_TUCK = ("linear", "stepwise")  # the families that also correct Huuska
+# Among many free models, a choice on few conditions goes by luck. Then only the stiff ones correct Tuck.
+AMPLE_CONDITIONS = 30
+_STIFF, _PAPERS = ("linear", "RBF", "Gaussian process"), ("ANFIS", "GMDH")
+_TOO_FREE = f"Below {AMPLE_CONDITIONS} conditions, ANFIS and GMDH on Tuck are shown but not chosen."
 
 # Column: how it enters a model, without dimension so that Froude's law still holds.
 _SET_UP = {
@@ -193,11 +197,12 @@ def learned_recipes(
 
     if theory is None:
         return direct + correcting("Huuska", squat.huuska(PASSAGE), features, families)
-    return [
-        *direct,
-        *correcting("Huuska", squat.huuska(PASSAGE), features, _BESIDE_TUCK),
-        *correcting(TUCK, theory, _left_by_theory(features), families),
-    ]
+    on_huuska = correcting("Huuska", squat.huuska(PASSAGE), features, ["linear"])
+    on_tuck = partial(correcting, TUCK, theory, _left_by_theory(features))
+    if runs.condition.nunique() >= AMPLE_CONDITIONS:
+        return [*direct, *on_huuska, *on_tuck(families)]
+    stiff, shown = (on_tuck([name for name in families if name in kind]) for kind in (_STIFF, _PAPERS))
+    return [*direct, *on_huuska, *stiff, *(replace(r, role="reference", note=_TOO_FREE) for r in shown)]
 
 
 def _left_by_theory(features: Mapping[str, Any]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section, St
 from ferrylab.studies.squat.campaign import synthetic_campaign
 from ferrylab.studies.squat.figures import network_sections
 from ferrylab.studies.squat.models import (
+    AMPLE_CONDITIONS,
     TUCK,
     TUCK_COLUMN,
     fixed_recipes,
@@ -39,7 +40,7 @@ from ferrylab.studies.squat.runs import (
 )
 from ferrylab.studies.squat.theory import theory_of
 
-_FEWEST_CONDITIONS, _AMPLE_CONDITIONS = 5, 30
+_FEWEST_CONDITIONS = 5
 _FEWEST_HULLS_TO_FOLD = 3
 
 
@@ -170,7 +171,7 @@ def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
         "speed of a tested hull: it does not carry to other hulls. For those, use a model on Tuck, and give "
         f"their own {TUCK_COLUMN} from ferrylab squat --method tuck.": hulls < _FEWEST_HULLS_TO_FOLD,
         f"With {conditions} conditions, the stated error depends much on the folds: try other seeds.": (
-            conditions < _AMPLE_CONDITIONS
+            conditions < AMPLE_CONDITIONS
         ),
         f"Assumed: {LPP_ASSUMPTION}.": runs.reindex(columns=["lpp_m"]).lpp_m.isna().any(),
         "Froude's law scales the answer to any size of this form, with no correction for viscosity.": True,
