@@ -95,6 +95,7 @@ FORMS = {
         EIGHTHS.set_axis(["AP", *HALVES[1:-1], "FP"]).to_csv(index_label="Station"),
         "--length 100",
     ),
+    "a row of totals": (GRID.to_csv(index_label="x (m)") + "Total,0,24,43,56,64,67\n", ""),
     "zero in the corner": (GRID.to_csv(index_label="0"), ""),
     "a diagonal corner, turned": (NUMBERED.T.to_csv(index_label="WL \\ Station"), "--length 100"),
     "numbered points": (

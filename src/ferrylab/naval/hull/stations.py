@@ -63,7 +63,8 @@ def baseline_above_appendage(x: np.ndarray, z: np.ndarray, y: np.ndarray, draugh
     known = ~np.isnan(keel)
     if known.sum() < 4:
         return None
-    keel = np.interp(np.linspace(*stations[known][[0, -1]], 201), stations[known], keel[known])
+    stations = stations[known]
+    keel = np.interp(np.linspace(float(stations[0]), float(stations[-1]), 201), stations, keel[known])
     level = np.abs(keel[:, None] - keel) <= tolerance
     run = level[level.sum(axis=1).argmax()]
     height = float(np.median(keel[run]))

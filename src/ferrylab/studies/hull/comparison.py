@@ -33,7 +33,7 @@ _QUICK_STEPS = 120
 
 
 def paper_network(name: str, seed: int, quick: bool = False) -> PlainRBFRegressor:
-    settings = _PAPER_NETWORKS[name] | ({"max_iter": _QUICK_STEPS} if quick else {})
+    settings: dict[str, Any] = _PAPER_NETWORKS[name] | ({"max_iter": _QUICK_STEPS} if quick else {})
     return PlainRBFRegressor(**settings, random_state=seed)
 
 

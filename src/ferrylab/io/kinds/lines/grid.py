@@ -83,6 +83,7 @@ def read_grid(sheet: Sheet, table: Table) -> Grid:
         for i in np.flatnonzero(unlabelled & ~np.isnan(cells).all(axis=1))
         if sheet.rows[i] not in named
     ]
+    _excuse_totals(table)
     kept = body & ~is_scale & ~unlabelled & ~np.isin(sheet.rows, [row or 0 for row in named])
     if kept.sum() < 2 or not (cells[kept] > 0).any():
         cause = describe(table.problems[0]) if table.problems else f"{sheet.file}: the grid is empty"
@@ -102,6 +103,15 @@ def read_grid(sheet: Sheet, table: Table) -> Grid:
     stations, heights = axes[::-1] if turned else axes
     cells, written, rows, places = (layer.T if turned else layer for layer in layers)
     return Grid(stations, heights, cells, written, rows, places, unit, in_eighths)
+
+
+def _excuse_totals(table: Table) -> None:
+    """A row of totals is no station, so the hull is whole without it."""
+    totals = [problem for problem in table.problems if problem.problem.startswith("sums up")]
+    table.notes += [
+        f"{problem.file}: row {problem.row} sums up others, and is not used." for problem in totals
+    ]
+    table.problems = [problem for problem in table.problems if problem not in totals]
 
 
 def _across(sheet: Sheet) -> dict[str, Label]:
