@@ -72,7 +72,7 @@ def test_a_wave_run_joins_the_response_table(rows):
 
 def test_phases_need_the_gauges_position(rows):
     table = rows(wave_run())
-    assert table.frame.phase_deg.isna().all() and "gauge_ahead_m" in table.notes[-1]
+    assert table.frame.phase_deg.isna().all() and "gauge_ahead_m" in table.warnings[-1]
 
 
 @pytest.mark.parametrize("depth", [0.32, None])
@@ -91,6 +91,6 @@ def test_duisburg_heave_and_trim_are_turned_over_by_the_sinkage_gauges(realfiles
 
     found, stated = table(), table(signs={"heave": -1, "trim": -1})
     assert list(found.frame.phase_deg) == pytest.approx(list(stated.frame.phase_deg))
-    turned = [[note for note in table.notes if "is positive" in note] for table in (found, stated)]
+    turned = [[note for note in table.warnings if "is positive" in note] for table in (found, stated)]
     assert len(turned[0]) == 2 and "heave is positive down" in turned[0][0] and not turned[1]
     assert found.frame.amplitude[0] == pytest.approx(5.63 / 28.2, rel=0.06)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ferrylab.cli.fit_rao_flags import add_arguments
+from ferrylab.cli.fit_rao_flags import add_arguments, idle_flags
 from ferrylab.cli.output import emit, note
 from ferrylab.cli.reading import read_options, report_reading
 from ferrylab.design.comfort import (
@@ -70,6 +70,7 @@ _PLOT_FORMATS = (".png", ".svg", ".pdf")
 def run(args: argparse.Namespace) -> None:
     if args.plot and args.plot.suffix.lower() not in _PLOT_FORMATS:
         raise InputError(f"--plot {args.plot}: the name must end in {', '.join(_PLOT_FORMATS)}.")
+    _warn(idle_flags(args))
     fits = _fit(args, _chosen(args, _read(args)))
     ships = ships_of(fitted.response for fitted in fits)
     if args.ship_length:

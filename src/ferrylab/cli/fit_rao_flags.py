@@ -11,6 +11,8 @@ from ferrylab.io.kinds.rao import PITCH_UNITS
 from ferrylab.naval.motions.waves import SEA_STATES, SeaState
 from ferrylab.studies.seakeeping.curves import METHOD_NAMES
 
+_HOURS = 2.0
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="heave and pitch responses in regular head waves")
@@ -32,6 +34,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_ship_arguments(parser.add_argument_group("at full scale"))
     _add_result_arguments(parser)
     add_read_arguments(parser)
+
+
+def idle_flags(args: argparse.Namespace) -> list[str]:
+    """A warning for each flag that serves a result which was not asked for."""
+    with_record = ("gauge", "gauge_ahead", "window", "turn_over", "series")
+    idle = {name: "--record" for name in with_record if getattr(args, name) and not args.record}
+    if args.hours != _HOURS and not args.sea_states:
+        idle["hours"] = "--sea-states"
+    return [f"--{name.replace('_', '-')} had no effect without {needed}." for name, needed in idle.items()]
 
 
 def _add_search_arguments(group: Any) -> None:
@@ -61,7 +72,7 @@ def _add_ship_arguments(group: Any) -> None:
         "--ship-speed", type=_not_negative, metavar="KN", help="use only the tested speed nearest to this"
     )
     group.add_argument(
-        "--hours", type=_positive, default=2.0, help="exposure for the ISO 2631 dose (default: 2)"
+        "--hours", type=_positive, default=_HOURS, help="exposure for the ISO 2631 dose (default: 2)"
     )
 
 

@@ -58,7 +58,11 @@ def run(args: argparse.Namespace) -> None:
         },
     }
     reduction = reduce_file(args.file, read_options(args).model_copy(update={"record": settings}))
+    for message in reduction.notes:
+        note(f"note: {message}")
     note(reduction.summary)
+    if args.read_constants:
+        warn("--set had no effect, since a reduction uses only the record's own channels.")
     for warning in reduction.warnings:
         warn(warning)
     if args.plot:

@@ -143,14 +143,14 @@ def _check_hull(args: argparse.Namespace, sheet: Sheet, options: ReadOptions, pl
 
 def _check_record(sheet: Sheet, options: ReadOptions, place: _Place) -> tuple[Table, list[str]]:
     """Reduce it as a run does. Outside data/, nothing has told of the model that its results belong to."""
-    from ferrylab.studies.records.tables import _tables, reduce_file
+    from ferrylab.studies.records.tables import reduce_file, tables_of
 
     cells = set_aside(read_own_table(sheet, options), [])
     reduction = reduce_file(sheet, options)
     cells.notes.append(reduction.summary)
     cells.warnings += [warning for warning in reduction.warnings if warning not in cells.notes]
     try:
-        joined = _tables(reduction, options)[0]
+        joined = tables_of(reduction, options)[0]
     except InputError as error:
         if place.name:
             raise

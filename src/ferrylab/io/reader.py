@@ -30,6 +30,7 @@ Source = str | Path | Sheet
 RECORD_KIND = "record"
 _TIME_LABELS = ("time", "t", "zeit", "temps", "tiempo", "tempo", "tijd", "tid", "elapsedtime", "timestamp")
 _FEWEST_SAMPLES = 10
+_SUBSECOND = r"\d:\d\d:\d\d[.,]\d"  # a time stamp that is too fine for a table of runs
 
 
 class NamedInput(Protocol):
@@ -176,4 +177,8 @@ def _is_record(sheet: Sheet, options: ReadOptions) -> bool:
             return bool(len(steps)) and bool(
                 np.mean(np.isclose(steps, np.median(steps), rtol=0.5) & (steps > 0)) > 0.8
             )
-    return False
+    return any(
+        key(sheet.labels[header]) in _TIME_LABELS
+        and sheet.text(header).head(_FEWEST_SAMPLES).str.contains(_SUBSECOND).all()
+        for header in sheet.headers
+    )

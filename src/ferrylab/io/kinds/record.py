@@ -1,10 +1,12 @@
 """Reading a raw tank record: time and channels, in SI units, with its faults named."""
 
+import re
 from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.kinds.record_settings import ColumnMeaning, RecordSettings, guess_meaning
@@ -19,6 +21,16 @@ from ferrylab.naval.record.signals import Channel, Record
 
 _FEWEST_SAMPLES = 32
 _MOST_FAULTS = 5  # listed for a channel
+_FORCE_NAME = re.compile(r"drag|resistance|force|^rtm?$", re.IGNORECASE)
+_AS_WEIGHT = {
+    "kg": (1.0, "kgf"),
+    "g": (1e-3, "kgf"),
+    "gf": (1e-3, "kgf"),
+    "lb": (1.0, "lbf"),
+    "lbs": (1.0, "lbf"),
+}
+_TIME_OF_DAY = r"\d{1,2}:\d\d:\d\d(\.\d+)?"
+_DAY_S = 86_400
 
 
 class _Column(NamedTuple):
@@ -43,7 +55,7 @@ def read_record(
     _check_shape(sheet)
     clock, columns, notes = _interpret(sheet, options, settings)
     _check_cells(sheet, [clock, *columns])
-    time_s = _scaled(sheet.frame[clock.header].to_numpy(), clock.factor)
+    time_s = _seconds(sheet, clock)
     notes += _check_time(file, time_s, sheet.rows, settings.window_s)
     raw = [sheet.frame[column.header].to_numpy(dtype=float) for column in columns]
     sheet.release()  # with the pop below, a long record is never held twice
@@ -98,22 +110,39 @@ def _interpret(
     meanings = {named[name]: meaning for name, meaning in settings.meanings.items()}
     signs = {named[name]: sign for name, sign in settings.signs.items()}
     words = [h for h in names if not sheet.is_numeric(h) and sheet.frame[h].notna().any()]
+    stamps = [
+        _Column(h, names[h], "time", "s", 1.0)
+        for h in words
+        if (meanings.get(h) or guess_meaning(names[h], None)) == "time"
+        and not np.isnan(_stamped_s(sheet.frame[h].head(_FEWEST_SAMPLES))).all()
+    ]
     columns = [_column(sheet, h, names[h], meanings.get(h), signs.get(h, 1)) for h in names if h not in words]
-    clock = _clock(sheet, [column for column in columns if column.meaning == "time"], meanings)
+    clock = _clock(sheet, [column for column in columns if column.meaning == "time"], stamps, meanings)
     channels = [column for column in columns if column.meaning not in ("time", "ignore")]
     if not channels:
         raise InputError(f"{sheet.file}: it has no channel of numbers beside {clock.name}.")
     notes = [
         *sheet.notes,
         *sheet.warnings,
-        *(f"column {names[header]} holds text, and is left out." for header in words),
+        *(
+            f"column {names[header]} holds text, and is left out."
+            for header in words
+            if header != clock.header
+        ),
     ]
-    return clock, _with_one_speed(channels, meanings), notes + _unit_notes(sheet, [clock, *channels])
+    return (
+        clock,
+        _with_one_speed(channels, meanings),
+        notes + _unit_notes(sheet, [clock] * (clock not in stamps) + channels),
+    )
 
 
 def _column(sheet: Sheet, header: str, name: str, meaning: ColumnMeaning | None, sign: int) -> _Column:
     written = sheet.units.get(header)
     factor, unit = units.to_si(written or "")
+    if written in _AS_WEIGHT and (meaning == "resistance" or _FORCE_NAME.search(name)):
+        share, force = _AS_WEIGHT[written]  # a dynamometer that is calibrated with weights
+        factor, unit = share * units.to_si(force)[0], "N"
     meaning = meaning or guess_meaning(name, None if written is None else unit)
     if written is not None and meaning in ("time", "speed"):
         unit = "s" if meaning == "time" else "m/s"
@@ -123,15 +152,33 @@ def _column(sheet: Sheet, header: str, name: str, meaning: ColumnMeaning | None,
     return _Column(header, name, meaning, unit, factor * sign)
 
 
-def _clock(sheet: Sheet, clocks: list[_Column], meanings: dict[str, ColumnMeaning]) -> _Column:
-    usable = [clock for clock in clocks if sheet.is_numeric(clock.header)]
+def _clock(
+    sheet: Sheet, clocks: list[_Column], stamps: list[_Column], meanings: dict[str, ColumnMeaning]
+) -> _Column:
+    usable = [clock for clock in clocks if sheet.is_numeric(clock.header)] + stamps
     if not usable:
         raise InputError(
             f"{sheet.file}: it has no column of time as numbers. Its columns are "
-            f"{', '.join(sheet.headers[:40])}. Name it with --meaning COLUMN=time (meanings under record in "
-            "params.yaml)."
+            f"{', '.join(sheet.headers[:40])}. It may also be written as 14:30:05.02 or 2024-05-31 "
+            "14:30:05.02. Name it with --meaning COLUMN=time (meanings under record in params.yaml)."
         )
     return max(usable, key=lambda clock: clock.header in meanings)
+
+
+def _seconds(sheet: Sheet, clock: _Column) -> np.ndarray:
+    cells = sheet.frame[clock.header]
+    return _scaled(cells.to_numpy(), clock.factor) if sheet.is_numeric(clock.header) else _stamped_s(cells)
+
+
+def _stamped_s(cells: pd.Series) -> np.ndarray:
+    """Times of day or ISO dates as seconds from the first; NaN for other text."""
+    cells = cells.str.replace(",", ".")
+    if (is_time_of_day := cells.str.fullmatch(_TIME_OF_DAY)).any():
+        seconds = pd.to_timedelta(cells.where(is_time_of_day), errors="coerce").dt.total_seconds().to_numpy()
+        seconds = seconds + _DAY_S * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -0.9 * _DAY_S)
+        return seconds - seconds[0]
+    dates = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True)
+    return (dates - dates.min()).dt.total_seconds().to_numpy()
 
 
 def _with_one_speed(channels: list[_Column], meanings: dict[str, ColumnMeaning]) -> list[_Column]:

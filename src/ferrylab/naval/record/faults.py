@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ferrylab.naval.constants import GRAVITY_M_S2
 from ferrylab.naval.record.signals import (
     STANDSTILL_M_S,
     VERTICAL,
@@ -18,6 +19,8 @@ _SHORTEST_STUCK_S = 2.0
 _MOST_SAMPLES, _FEWEST_LEVELS = 100_000, 40
 _DRIFT_LIMIT = 0.1
 _DRIFT_PARTS = 12
+_UNSTEADY = 0.1  # of the speed
+_STEEPEST_RAD = 0.6
 # The most time spent in the top and in the bottom twentieth of the range. A sinusoid spends 14 % in each,
 # and a steep wave has flat troughs.
 _FLAT_CREST, _FLAT_TROUGH = 0.25, 0.36
@@ -69,12 +72,55 @@ def run_warnings(record: Record, rest: slice | None, window: slice, in_waves: bo
             found.append(f"it ends at full speed at {record.time_s[-1]:.4g} s. Is the file truncated?")
         if running < STANDSTILL_M_S and not in_waves:
             found.append(f"channel {speed.name} reads no speed in calm water. Check that it is not dead.")
+    found += _size_warnings(record, rest, window, in_waves)
     if in_waves:
         return found + flat_crest_warnings(record, window)
     for gauge in record.meaning("wave") if rest else []:
         if gauge.values[window].std() > 10 * gauge.values[rest].std() > 0:
             found.append(f"channel {gauge.name} shows waves that are not regular: it has no amplitude.")
     return found + _drift_warnings(record, rest, window)
+
+
+def _size_warnings(record: Record, rest: slice | None, window: slice, in_waves: bool) -> list[str]:
+    """No hull pitches by a right angle, or sinks by twice the head of its speed, V²/2g."""
+    found = [
+        f"channel {pitch.name} swings by {np.degrees(swing):.0f}°, which no ship does. Check its unit."
+        for pitch in record.meaning("pitch")
+        if pitch.unit == "rad" and (swing := np.sqrt(2) * pitch.values[window].std()) > _STEEPEST_RAD
+    ]
+    for speed in record.meaning("speed")[:1] if rest and not in_waves else []:
+        running = abs(speed.values[window].mean())
+        for gauge in record.meaning(*VERTICAL):
+            change = abs(gauge.values[window].mean() - gauge.values[rest].mean())
+            if gauge.unit == "m" and running > STANDSTILL_M_S and change > 0.01 + running**2 / GRAVITY_M_S2:
+                found.append(
+                    f"channel {gauge.name} moves by {change:.3g} m, which {running:.3g} m/s cannot cause. "
+                    "Check the units of both."
+                )
+    return found
+
+
+def setting_warnings(record: Record, rest: slice | None, window: slice, is_window_set: bool) -> list[str]:
+    """Whether a ``rest`` that the user set is at rest, and a window that the user set is steady."""
+    found, moves = [], False
+    for speed in record.meaning("speed")[:1]:
+        speeds = np.abs(record.blocks.mean(speed.values))
+        band = max(_UNSTEADY * speeds.max(), STANDSTILL_M_S)
+        moves = rest is not None and abs(speed.values[rest].mean()) > speeds.min() + band
+        parts = Blocks(np.linspace(window.start, window.stop, _DRIFT_PARTS + 1).astype(int)).mean(
+            speed.values
+        )
+        if is_window_set and np.ptp(parts) > band:
+            found.append(
+                f"the speed goes from {parts.min():.3g} to {parts.max():.3g} m/s within the window, so the "
+                "means are of no one speed. Set a steadier window, or none."
+            )
+    if rest and (moves or (rest.start < window.stop and window.start < rest.stop)):
+        found.append(
+            "the rest period is part of the run, so every mean is zeroed on a wrong value. Set one in which "
+            "the model lies still, or none."
+        )
+    return found
 
 
 def flat_crest_warnings(record: Record, window: slice) -> list[str]:

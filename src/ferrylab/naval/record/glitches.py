@@ -42,6 +42,23 @@ def _written(value: float) -> str:
     return f"{value:.0f}" if value.is_integer() else f"{value:.7g}"
 
 
+def lost_as_zero(values: np.ndarray, longest: int) -> np.ndarray:
+    """Where a logger wrote 0 for a sample or a few, far from the line through the samples on each side."""
+    lost, runs = np.zeros(len(values), bool), runs_of(values == 0)
+    runs = runs[(runs[:, 1] - runs[:, 0] <= longest) & (runs[:, 0] > 0) & (runs[:, 1] < len(values))]
+    if not len(runs):
+        return lost
+    others = np.where(values == 0, np.nan, values)
+    bends, steps = np.abs(np.diff(others, 2)), np.abs(np.diff(others))
+    if len(bends := bends[~np.isnan(bends)]) < _NEIGHBOURS:
+        return lost
+    least = max(_JUMP / 2 * np.quantile(bends, 0.95), _JUMP * steps.min(where=steps > 0, initial=np.inf))
+    before, after = values[runs[:, 0] - 1], values[runs[:, 1]]
+    for start, stop in runs[(before * after > 0) & (np.abs(before + after) / 2 > least)].tolist():
+        lost[start:stop] = True
+    return lost
+
+
 def unwrapped(values: np.ndarray, turn: float) -> np.ndarray | None:
     """An angle made continuous about its usual value; None unless it jumps by whole turns, and only so."""
     if not 0.75 * turn < np.ptp(values) <= 1.01 * turn:
@@ -64,6 +81,25 @@ class Steps:
     @cached_property
     def resolution(self) -> float:
         return float(self.sizes.min(where=self.sizes > 0, initial=np.inf))
+
+    def samples_a_reading(self) -> int:
+        """More than 1 where a slow gauge's each reading is repeated until the next."""
+        changes = np.flatnonzero(self.sizes[: 10 * _SAMPLE])
+        if len(changes) < 2 * _NEIGHBOURS or (usual := np.median(gaps := np.diff(changes))) < 2:
+            return 1
+        is_regular = np.abs(gaps - usual) <= 1
+        if is_regular.mean() < 0.8 or np.median(self.sizes[changes]) < 2.5 * self.resolution:
+            return 1
+        return int(np.ceil(gaps[is_regular].mean() - 0.05))
+
+    def overflows(self) -> np.ndarray:
+        """The samples that leap from one end of the range to the other, in a signal that starts between."""
+        span, low = np.ptp(self.values), self.values.min()
+        leaps = np.flatnonzero(self.sizes > 0.97 * span) + 1
+        if len(leaps) < 2 or not 0.2 < (self.values[0] - low) / span < 0.8:
+            return leaps[:0]
+        is_gentle = span > 20 * max(self.resolution, np.median(self.sizes[: leaps[0]]))
+        return leaps if is_gentle else leaps[:0]
 
     def excursions(self, longest: int) -> np.ndarray:
         """Stretches that the signal jumps to and comes back from, while its neighbours move gently."""

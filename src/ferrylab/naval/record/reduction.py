@@ -5,7 +5,7 @@ their scatter gives the standard error. This allows for noise that is correlated
 cover calibration, nor the scatter between repeated runs.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ferrylab.errors import InputError
-from ferrylab.naval.record.faults import fault_warnings, run_warnings, with_faults_marked
+from ferrylab.naval.record.faults import fault_warnings, run_warnings, setting_warnings, with_faults_marked
 from ferrylab.naval.record.reference import Waves, find_waves
-from ferrylab.naval.record.signals import Blocks, Channel, Record
+from ferrylab.naval.record.signals import Blocks, Channel, Record, longest_run
 from ferrylab.naval.record.waves import (
     FEWEST_CYCLES,
     fit_harmonics,
@@ -49,18 +49,22 @@ class Reduction:
     waves: Waves | None
     table: pd.DataFrame
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
 
     @property
     def summary(self) -> str:
         """What was done, in a sentence."""
-        limits = self.record.limits_s
-        zero = "zeroed on {:.4g} to {:.4g} s".format(*limits(self.rest)) if self.rest else "not zeroed"
+        zero = f"zeroed on {self._span(self.rest)}" if self.rest else "not zeroed"
         water = "no regular waves"
         if self.waves:
             period, reference = 1 / self.waves.frequency_hz, self.waves.reference.name
             water = f"regular waves of {period:.4g} s, phases against {reference}"
-        start, end = limits(self.window)
-        return f"{self.record.name}: window {start:.4g} to {end:.4g} s; {zero}; {water}."
+        return f"{self.record.name}: window {self._span(self.window)}; {zero}; {water}."
+
+    def _span(self, samples: slice) -> str:
+        """A clock may count from midnight, or from 1970."""
+        start, end = (f"{t:.4g}" if abs(t) < 1000 else f"{t:.1f}" for t in self.record.limits_s(samples))
+        return f"{start} to {end} s"
 
 
 def reduce_record(
@@ -88,6 +92,11 @@ def reduce_record(
         raise InputError(f"{record.name}: no channel can be used. {table.channel[0]} {table.problem[0]}.")
     warnings += fault_warnings(record, set(table.channel[table.problem != ""]))
     warnings += run_warnings(record, rest, window, in_waves=waves is not None)
+    warnings += setting_warnings(record, rest if rest_s else None, window, bool(window_s))
+    if rest_s and not zero:
+        warnings.append("zeroing is turned off, so the rest period that is set gives no zero.")
+    if reference and not waves:
+        warnings.append(f"the reference {reference} gives no phases, since there are no regular waves.")
     if zero and not rest:
         warnings.append("no rest period at the start, so nothing is zeroed. Set one with --rest (rest_s).")
     return Reduction(record, rest, window, waves, table, [f"{record.name}: {text}" for text in warnings])
@@ -133,6 +142,7 @@ def _row(
     start, end = record.limits_s(window)
     row: dict[str, Any] = {"channel": channel.name, "unit": channel.unit, "meaning": channel.meaning}
     row |= {"window_start_s": start, "window_end_s": end, "reference": waves.reference.name if waves else ""}
+    rest = rest and _sound_part(record, channel, rest)
     if fault := record.fault_in(channel, window) or record.fault_in(channel, rest or window):
         return {**row, "problem": fault.problem}
     zero, zero_uncertainty = 0.0, 0.0
@@ -147,6 +157,17 @@ def _row(
         "mean_uncertainty": np.hypot(found["mean_uncertainty"], zero_uncertainty),
     }
     return {**row, **found, "std": channel.values[window].std(), "zero": zero, "problem": ""}
+
+
+def _sound_part(record: Record, channel: Channel, rest: slice) -> slice:
+    """The longest stretch of the rest period without a fault, if that is a third of it."""
+    time_s = record.time_s[rest]
+    is_sound = np.ones(len(time_s), bool)
+    for fault in channel.faults:
+        is_sound &= (time_s < fault.start_s) | (time_s > fault.end_s)
+    part = longest_run(is_sound)
+    is_enough = part.stop - part.start >= max(_FEWEST_SAMPLES, len(time_s) / 3)
+    return slice(rest.start + part.start, rest.start + part.stop) if is_enough else rest
 
 
 def _mean_of(values: np.ndarray, samples: slice) -> tuple[float, float]:

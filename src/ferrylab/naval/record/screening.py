@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ferrylab.naval.record.glitches import Steps, no_data_codes, unwrapped
+from ferrylab.naval.record.glitches import Steps, lost_as_zero, no_data_codes, unwrapped
 from ferrylab.naval.record.signals import VERTICAL, Channel, Fault, runs_of
 
 LONGEST_DROPOUT = 2  # samples in a row that may be missing without it being a gap
@@ -22,6 +22,7 @@ def screened(raw: Channel, factor: float, time_s: np.ndarray, rows: np.ndarray) 
     screen = _Screen(raw, time_s, rows)
     screen.drop_codes()
     screen.unwrap(2 * np.pi / abs(factor) if raw.unit == "rad" else 360.0)
+    screen.drop_zeros()
     screen.bridge_missing()
     if screen.is_alive:
         screen.judge_steps()
@@ -42,6 +43,13 @@ class _Screen:
             is_code = self.values == code
             self.values = np.where(is_code, np.nan, self.values)
             self.notes.append(f"has the no-data code {code:.10g} in {self._named(np.flatnonzero(is_code))}.")
+
+    def drop_zeros(self) -> None:
+        if self._raw.meaning not in (*_CANNOT_JUMP, "resistance"):
+            return
+        if (lost := lost_as_zero(self.values, LONGEST_DROPOUT)).any():
+            self.values = np.where(lost, np.nan, self.values)
+            self.notes.append(f"drops to exactly 0 in {self._named(np.flatnonzero(lost))}.")
 
     def unwrap(self, turn: float) -> None:
         if self._raw.unit != "rad" and not (self._raw.meaning == "pitch" and not self._raw.unit):
@@ -70,19 +78,32 @@ class _Screen:
         meaning, steps = self._raw.meaning, Steps(self.values)
         if meaning == "absolute":
             return
-        excursions = steps.excursions(max(LONGEST_DROPOUT, int(_LONGEST_EXCURSION * len(self.values))))
+        longest = max(LONGEST_DROPOUT, int(_LONGEST_EXCURSION * len(self.values)))
+        excursions = steps.excursions(longest)
         is_brief = excursions[:, 1] - excursions[:, 0] <= LONGEST_DROPOUT
         if is_brief.any() and self._remove_spikes(excursions[is_brief]):
             steps = Steps(self.values)
-        lost = excursions[~is_brief] if meaning in _CANNOT_JUMP else excursions[:0]
+        lost, stride = excursions[~is_brief], steps.samples_a_reading()
+        if stride > 1:
+            steps = Steps(self.values[::stride])
+            lost = steps.excursions(longest // stride)
+            self._note_slow_gauge(stride)
+        if meaning not in _CANNOT_JUMP:
+            lost = lost[:0]
+        if meaning == "resistance" and len(leaps := stride * steps.overflows()):
+            self.notes.append(
+                f"leaps across its whole range in {self._named(leaps)}, as a counter does that overflows. "
+                "If so, its mean is wrong. Look at the plot."
+            )
         if meaning not in _COMMANDED:
             rails = (self.values.min(), self.values.max())
-            clipped = np.concatenate([steps.clipped(rail) for rail in rails])
+            clipped = self._in_samples(np.concatenate([steps.clipped(rail) for rail in rails]), stride)
             if len(clipped):
                 levels = " and ".join(f"{level:.6g}" for level in np.unique(self.values[clipped[:, 0]]))
                 self._mark(clipped, f"is clipped at {levels}")
                 return
             lost = np.unique(np.concatenate([lost, steps.holds()]), axis=0)
+        lost = self._in_samples(lost, stride)
         for start, stop in lost[:1].tolist():
             if np.ptp(self.values[start:stop]) > 0:
                 self._mark(lost, "jumps away and back", "drops out {} times")
@@ -90,6 +111,16 @@ class _Screen:
                 self._mark(lost, f"is clipped or stuck at {self.values[start]:.6g}")
             else:
                 self._mark(lost, "is dead, stuck at one value,", "drops out {} times")
+
+    def _in_samples(self, readings: np.ndarray, stride: int) -> np.ndarray:
+        return readings * stride - [0, stride - 1]
+
+    def _note_slow_gauge(self, stride: int) -> None:
+        if self._raw.meaning in ("wave", "heave", "pitch"):
+            lag_s = (self._time_s[stride - 1] - self._time_s[0]) / 2
+            self.notes.append(
+                f"repeats each reading for about {stride} samples, so its phase may lag by {lag_s:.2g} s."
+            )
 
     def _remove_spikes(self, spikes: np.ndarray) -> bool:
         """Returns whether they are certainly wrong, and so were removed."""

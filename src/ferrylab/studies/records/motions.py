@@ -42,13 +42,13 @@ def is_in_waves(reduction: Reduction) -> bool:
 def motion_table(reduction: Reduction, options: ReadOptions) -> Table:
     """The window's wave, heave and pitch, a row a sample, with the run's hull, length and speed."""
     record, window = reduction.record, reduction.window
-    settings, notes = RecordSettings.of(options.record, record.name), list[str]()
-    gauge = _gauge(reduction, settings, notes)
+    settings, warnings = RecordSettings.of(options.record, record.name), list[str]()
+    gauge = _gauge(reduction, settings, warnings)
     checked_result(reduction, gauge)
     traces = {"time_s": record.time_s[window], COLUMNS["wave"]: gauge.values[window]}
     for meaning in ("heave", "pitch"):
         for channel in record.meaning(meaning)[:1]:
-            is_turned = is_upside_down(reduction, checked_result(reduction, channel), settings, notes)
+            is_turned = is_upside_down(reduction, checked_result(reduction, channel), settings, warnings)
             traces[COLUMNS[meaning]] = channel.values[window] * (-1 if is_turned else 1)
     blocks = _thinning(traces[COLUMNS["wave"]])
     frame = pd.DataFrame({name: blocks.mean(values) for name, values in traces.items()})
@@ -56,10 +56,10 @@ def motion_table(reduction: Reduction, options: ReadOptions) -> Table:
     frame["waves"] = "regular" if reduction.waves else "irregular"
     table = response_table(reduction, options, frame)
     # Whether the run is in head seas is for the study to say, once and not for each sample.
-    return Table(MOTION_RECORD_KIND, table.frame, notes=notes, origins=table.origins)
+    return Table(MOTION_RECORD_KIND, table.frame, warnings=warnings, origins=table.origins)
 
 
-def _gauge(reduction: Reduction, settings: RecordSettings, notes: list[str]) -> Channel:
+def _gauge(reduction: Reduction, settings: RecordSettings, warnings: list[str]) -> Channel:
     if reduction.waves:
         return reduction.waves.reference
     record = reduction.record
@@ -67,7 +67,7 @@ def _gauge(reduction: Reduction, settings: RecordSettings, notes: list[str]) -> 
         return named[0]
     first, *others = record.meaning("wave")
     if others:
-        notes.append(
+        warnings.append(
             f"{record.name}: the wave is taken from {first.name}. Choose with reference under record."
         )
     return first

@@ -45,7 +45,7 @@ def squat_table(reduction: Reduction, options: ReadOptions) -> Table:
             "its speed channel is dead, give it the meaning ignore under record, and speed_m_s under "
             "constants in params.yaml."
         )
-    gauges, sinkages = _sinkages(reduction, completed(table.frame).lpp_m[0], table.notes)
+    gauges, sinkages = _sinkages(reduction, completed(table.frame).lpp_m[0], table)
     deepest = max(sinkages.values())
     if deepest <= 0:
         raise InputError(
@@ -62,9 +62,7 @@ def squat_table(reduction: Reduction, options: ReadOptions) -> Table:
     return table
 
 
-def _sinkages(
-    reduction: Reduction, lpp_m: float, notes: list[str]
-) -> tuple[list[pd.Series], dict[str, float]]:
+def _sinkages(reduction: Reduction, lpp_m: float, table: Table) -> tuple[list[pd.Series], dict[str, float]]:
     ends = [end for meaning in SINKAGES[1:] if (end := _result(reduction, meaning)) is not None]
     if len(ends) == 2:
         return ends, {f"{end.meaning}_m": end["mean"] for end in ends}
@@ -76,11 +74,11 @@ def _sinkages(
     assert gauge is not None
     sinkage = -gauge["mean"] if gauge.meaning == "heave" else gauge["mean"]
     if pitch is None:
-        notes.append(
+        table.warnings.append(
             f"{reduction.record.name}: only {gauge.name} gives the sinkage, and an end may lie deeper."
         )
         return [gauge], {"sinkage_m": sinkage}
-    notes.append(
+    table.notes.append(
         f"{reduction.record.name}: the deeper end's sinkage is from {gauge.name}, amidships, and "
         f"{pitch.name}."
     )
@@ -118,12 +116,12 @@ def rao_table(reduction: Reduction, options: ReadOptions) -> Table:
     ]
     table = response_table(reduction, options, rows)
     if settings.gauge_ahead_m is None:
-        table.notes.append(
+        table.warnings.append(
             f"{file}: phases are left out, since it is not known how far {wave.name} stands ahead of the "
             "centre of gravity. Give gauge_ahead_m under record in params.yaml: 0 if it is abreast."
         )
     else:
-        phases = [m.phase_deg + 180 * is_upside_down(reduction, m, settings, table.notes) for m in motions]
+        phases = [m.phase_deg + 180 * is_upside_down(reduction, m, settings, table.warnings) for m in motions]
         lead = _gauge_lead_deg(table.frame.iloc[0], settings.gauge_ahead_m)
         table.frame["phase_deg"] = (np.array(phases) + lead + 180) % 360 - 180
     return table
@@ -145,7 +143,7 @@ def _gauge_lead_deg(run: pd.Series, ahead_m: float) -> float:
 
 
 def is_upside_down(
-    reduction: Reduction, motion: pd.Series, settings: RecordSettings, notes: list[str]
+    reduction: Reduction, motion: pd.Series, settings: RecordSettings, warnings: list[str]
 ) -> bool:
     """Whether the sinkage gauges show heave to be positive down, or pitch bow up. A user's sign stands."""
     record, window = reduction.record, reduction.window
@@ -159,7 +157,7 @@ def is_upside_down(
     stated = setting_for(dict.fromkeys(settings.signs, "stated"), str(motion.name)) is not None
     way = "down" if motion.meaning == "heave" else "bow up"
     outcome = "but its sign is kept as set: check it" if stated else "so it is turned over"
-    notes.append(
+    warnings.append(
         f"{record.name}: by {ends[0].name} and {ends[1].name}, {motion.name} is positive {way}, {outcome}."
     )
     return not stated

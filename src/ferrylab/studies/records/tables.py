@@ -23,12 +23,16 @@ def reduce_file(
 ) -> Reduction:
     """Read and reduce one record, as ``options.record`` says. ``name`` stands for the file in messages."""
     options = options or ReadOptions()
-    record, notes = read_record(path, options, name)
+    sheet = path if isinstance(path, Sheet) else read_sheet(path, options, name)
+    record, said = read_record(sheet, options)
+    notes = [text for text in said if text.endswith(tuple(sheet.notes))]
     settings = RecordSettings.of(options.record, record.name)
     names = [channel.name for channel in record.channels]
     reference = settings.reference and find_channel(record.name, settings.reference, names)
     reduction = reduce_record(record, settings.window_s, settings.rest_s, reference, settings.zero)
-    return replace(reduction, warnings=notes + reduction.warnings)
+    return replace(
+        reduction, warnings=[text for text in said if text not in notes] + reduction.warnings, notes=notes
+    )
 
 
 def save_plot(reduction: Reduction, path: Path) -> None:
@@ -53,12 +57,14 @@ def reduce_to_tables(
     reduction = reduce_file(sheet, options, name)
     save_plot(reduction, folder / f"{name}.png")
     write_csv(folder / f"{name}.csv", reduction.table)
-    tables = _tables(reduction, options)
-    tables[0].notes[:0] = [reduction.summary, *reduction.warnings]
+    tables = tables_of(reduction, options)
+    tables[0].notes[:0] = [reduction.summary, *reduction.notes]
+    tables[0].warnings[:0] = reduction.warnings
     return {table.kind: table for table in tables}
 
 
-def _tables(reduction: Reduction, options: ReadOptions) -> list[Table]:
+def tables_of(reduction: Reduction, options: ReadOptions) -> list[Table]:
+    """What a reduced record gives to the studies, its run first."""
     if reduction.waves:
         return [rao_table(reduction, options), motion_table(reduction, options)]
     try:
