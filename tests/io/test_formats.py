@@ -64,7 +64,7 @@ def test_a_workbook_is_read_as_it_is_seen(form):
     [
         ("General", None),
         ("0.00E+00", None),
-        ('"IMO "0', None),
+        ('"IMO "0', (2500, "", "IMO")),
         ("#,##0.00_);[Red](#,##0.00)", None),
         ('General" kn"', (2500, "kn")),
         ("0.0\\ \\k\\W;\\-0.0", (2500, "kW")),

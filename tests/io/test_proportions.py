@@ -83,11 +83,11 @@ def test_tonnage_with_a_thousands_point(cli, tmp_path):
     assert (ship["eexi_attained"], ship["eexi_required"]) == pytest.approx((48.46, 40.59), rel=1e-3)
 
 
-def test_a_concepts_tonnage_with_a_thousands_point_is_caught(tmp_path):
+def test_a_concepts_tonnage_with_a_thousands_point_is_read(tmp_path):
     (tmp_path / "a.yaml").write_text(
         "{lpp_m: 150, beam_m: 25, draught_m: 6, dwt_t: 3000, gt: 20.000, speed_kn: 22}", encoding="utf-8"
     )
-    assert [problem.column for problem in read_concepts(tmp_path / "a.yaml").problems] == ["gt"]
+    assert read_concepts(tmp_path / "a.yaml").frame["gt"][0] == 20_000
 
 
 def test_true_decimals_stay_and_a_stated_mark_is_obeyed(read):

@@ -30,6 +30,15 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options(args: argparse.Namespace) -> ReadOptions:
+    for flag, pairs in (
+        ("column", args.read_columns),
+        ("unit", args.read_units),
+        ("set", args.read_constants),
+    ):
+        last = dict(pairs)
+        for name, value in pairs:
+            if value != last[name]:
+                warn(f"--{flag} {name}={value} had no effect, since {name}={last[name]} follows it.")
     return ReadOptions(
         decimal=args.decimal,
         encoding=args.encoding,

@@ -29,7 +29,8 @@ _SKEWED = 20  # largest target over smallest
 _UNNAMED = re.compile(r"column_\d+|Unnamed: [\d.]+|\.\.\.\d+")  # by ferrylab, pandas and R
 _COUNTER = re.compile(
     r"(?i)(?:(?:row|run|test|case|record|sample|serial|ship|s)[ _./]*)?(?:index|idx|id|no|nr|number|#|№)\.?"
-    r"|row|run|test|case|level_0|imo(?:[ _]*(?:no|number))?"
+    r"|row|run|test|case|level_0|s/n|serial|item|lfd[. ]*nr\.?|n[°º]|序号|番号"
+    r"|imo(?:[ _]*(?:no|number))?"
 )
 
 

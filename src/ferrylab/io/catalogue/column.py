@@ -33,7 +33,8 @@ class Column:
     ``synonyms`` pair other spellings of a cell with its entry in ``choices``. A ``filled`` column may have
     no empty cell. A ``needs_unit`` column is refused when the file does not say which unit it is in.
     A ``slope`` may be written as a ratio, a gradient or an angle. An unknown header with a word that ends in
-    one of the ``cues`` is offered for the column. ``two_meanings`` pair an alias with what else it may be.
+    one of the ``cues`` is offered for the column, as is one whose snake_case form ``resembles`` matches
+    whole. ``two_meanings`` pair an alias with what else it may be.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Column:
     needs_unit: bool = False
     slope: bool = False
     cues: tuple[str, ...] = ()
+    resembles: str = ""
     two_meanings: tuple[tuple[str, str], ...] = ()
     proportions: tuple[Proportion, ...] = ()
 

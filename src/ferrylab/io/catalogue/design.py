@@ -3,8 +3,22 @@
 from ferrylab.io.catalogue.column import Column, Kind
 
 MACHINERY = (
-    Column("propulsion", "", "What drives the shafts; electric, turbine and hybrid are exempt", text=True),
-    Column("fuel", "", "Main engines' fuel, such as hfo, diesel, lng or methanol", ("fuel type",), text=True),
+    Column(
+        "propulsion",
+        "",
+        "What drives the shafts; electric, turbine and hybrid are exempt",
+        ("propulsion type", "type of propulsion"),
+        text=True,
+        resembles=r"(main_)?(propulsion|machinery|drive)(_(system|plant|concept|type))?|antrieb(sart)?",
+    ),
+    Column(
+        "fuel",
+        "",
+        "Main engines' fuel, such as hfo, diesel, lng or methanol",
+        ("fuel type", "main fuel", "main engine fuel"),
+        text=True,
+        resembles=r"(me|primary)_fuel|fuels|kraftstoff|brennstoff|carburant|combustible",
+    ),
     Column("aux_fuel", "", "Generators' fuel", ("auxiliary fuel", "generator fuel"), text=True),
     Column("liquid_fuel", "", "Dual-fuel engines' pilot and reserve fuel", ("pilot fuel",), text=True),
     Column("sfc_pilot_g_kwh", "g/kWh", "Dual-fuel engines' pilot fuel when on gas", low=0, high=100),

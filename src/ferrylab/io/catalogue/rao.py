@@ -80,6 +80,7 @@ CONDITIONS = (
         ),
         low=-360,
         high=360,
+        resembles=r"(course|kurs|direction|begegnungswinkel)(_deg|_rad)?",
     ),
     Column("head_seas_deg", "deg", "The heading that the file gives to head seas: 180 or 0", low=0, high=180),
     Column(

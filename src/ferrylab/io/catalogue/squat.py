@@ -42,6 +42,7 @@ KIND = Kind(
             ("canal width", "tank width", "bottom width", "fairway width"),
             low=0.1,
             cues=("width",),
+            resembles=r"(?!.*(top|surface))(.*_)?(channel|canal|fairway|tank)_(breadth|beam|b)(_.*)?",
         ),
         Column(
             "bank_slope",

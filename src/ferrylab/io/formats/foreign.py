@@ -65,6 +65,9 @@ _FORMATS = (
     _Format("a PDF document", "Copy its table into a spreadsheet, and check the figures.", rb"%PDF-\d"),
     _Format("a compressed file", "Unpack it first.", rb"\x1f\x8b\x08|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ|BZh\d1AY"),
     _Format("a web page", f"Open it in a spreadsheet. {_TABLE}", rb"(?i)\s*<(?:!doctype html|html|table)\b"),
+    _Format("an RTF document", "Copy its table into a spreadsheet.", rb"\{\\rtf"),
+    _Format("a JSON file", _TABLE, rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:'),
+    _Format("a SYLK or DIF sheet", _TABLE, rb"ID;P[^\n]*\n[BCFOP];|TABLE\r?\n0,1\r?\n"),
     _Format("an XML file", f"Open it in the program that wrote it. {_TABLE}", rb"\s*<\?xml "),
 )
 _ARCHIVES = {

@@ -26,7 +26,7 @@ from ferrylab.io.formats.workbook import (
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
-_SHOWN = re.compile(r"[-−]?(\d[\d.,'\s]*?)\s*([^\d\s.,].*)")
+_SHOWN = re.compile(r"(\d+ ?[x×](?= ?\d)|[^\W\d][^\d\s]*)?\s*[-−]?(\d[\d.,'\s]*?)\s*([^\d\s.,].*)?")
 
 
 @contextmanager
@@ -124,13 +124,13 @@ def _count(element: Element, what: str) -> int:
 
 
 def _as_shown(number: float, text: str) -> Stored:
-    """A number with the words that follow it on the screen, where it may be shown in thousands."""
-    if not (found := _SHOWN.fullmatch(text)):
+    """A number with the words around it on the screen, where it may be shown in thousands."""
+    if not (found := _SHOWN.fullmatch(text)) or not (found[1] or found[3]):
         return number
-    digits = re.sub(r"['\s]", "", found[1])
+    digits = re.sub(r"['\s]", "", found[2])
     whole = int(re.sub("[.,]", "", digits))
     decimals = len(re.split("[.,]", digits)[-1]) if re.search("[.,]", digits) else 0
     for shown in (number, number / 1e3, number / 1e6):
         if any(abs(abs(shown) * 10**places - whole) <= 0.501 for places in (decimals, 0)):
-            return Formatted(number, shown, found[2])
+            return Formatted(number, shown, found[3] or "", found[1] or "")
     return number

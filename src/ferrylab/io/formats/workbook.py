@@ -24,11 +24,12 @@ _TESTS = {
 
 
 class Formatted(NamedTuple):
-    """A number that its format shows as ``shown``, followed by ``suffix``: 0.15 as 15 and "%"."""
+    """A number that its format shows as ``shown``, between ``prefix`` and ``suffix``: 0.15 as 15 and "%"."""
 
     number: float
     shown: float
     suffix: str
+    prefix: str = ""
 
 
 Stored = str | float | Formatted
@@ -87,33 +88,36 @@ def raised(text: str) -> str:
 
 def formatted(number: float, code: str) -> Stored:
     """A number under one of Excel's format codes, such as ``0.0 "kn"`` or ``0%``."""
-    for condition, scale, suffix in _sections(code):
+    for condition, scale, suffix, prefix in _sections(code):
         if condition is None or _TESTS[condition[0]](number, condition[1]):
-            return Formatted(number, number * scale, suffix) if suffix else number
+            return Formatted(number, number * scale, suffix, prefix) if suffix or prefix else number
     return number
 
 
 @lru_cache(maxsize=1024)
-def _sections(code: str) -> list[tuple[tuple[str, float] | None, float, str]]:
-    """The condition, scale and closing text of each part between semicolons."""
+def _sections(code: str) -> list[tuple[tuple[str, float] | None, float, str, str]]:
+    """The condition, scale, closing text and opening text of each part between semicolons."""
     sections: list[list[str]] = [[]]
     for part in _FORMAT_PART.findall(code):
         if part == ";":
             sections.append([])
         else:
             sections[-1].append(part)
-    return [(_condition(parts), *_scale_and_suffix(parts)) for parts in sections]
+    return [(_condition(parts), *_scale_and_texts(parts)) for parts in sections]
 
 
 def _condition(parts: list[str]) -> tuple[str, float] | None:
     return next(((found[1], float(found[2])) for found in map(_CONDITION.fullmatch, parts) if found), None)
 
 
-def _scale_and_suffix(parts: list[str]) -> tuple[float, str]:
+def _scale_and_texts(parts: list[str]) -> tuple[float, str, str]:
     """A bare % shows a hundred times the number, and each comma after the digits a thousandth."""
     digits = [i for i, part in enumerate(parts) if part.lower() in ("0", "#", "?", "general")]
     after = parts[digits[-1] + 1 :] if digits else []
-    return 100.0 ** parts.count("%") / 1000.0 ** after.count(","), "".join(map(_literal, after)).strip()
+    suffix, prefix = (
+        "".join(map(_literal, side)).strip() for side in (after, parts[: digits[0]] if digits else [])
+    )
+    return 100.0 ** parts.count("%") / 1000.0 ** after.count(","), suffix, prefix
 
 
 def _literal(part: str) -> str:

@@ -98,7 +98,6 @@ def _read_climates(frame: pd.DataFrame, path: Path, folders: Sequence[Path]) -> 
 
 def _read_yaml(path: Path, options: ReadOptions, kind: Kind) -> Table:
     """Each concept goes through the table reader as a row, so spellings and units work as they do there."""
-    options = options.model_copy(update={"decimal": options.decimal or "."})
     documents, notes = read_yaml_nodes(path, options.encoding)
     tables, line = [], 0
     for node in _concept_nodes(path.name, documents):
@@ -169,7 +168,8 @@ def _entries(file: str, pairs: list[tuple[yaml.Node, yaml.Node]]) -> Iterator[tu
 def _as_table(file: str, line: int, entries: dict[str, str], options: ReadOptions, kind: Kind) -> Table:
     body = Body(len(entries))
     body.add_rows([Row(line, list(entries.values()))])
-    sheet = Sheet(Page(file, Layout(list(entries), len(entries), []), body), options)
+    page = Page(file, Layout(list(entries), len(entries), []), body)
+    sheet = Sheet(page, options, usual_decimal=".")
     known = {match.header for rivals in candidates(sheet, kind, options).values() for match in rivals}
     for key in sheet.headers:
         if key not in known:

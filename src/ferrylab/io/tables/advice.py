@@ -16,7 +16,7 @@ _MISSPELT = 0.9
 _TELLING_UNITS = ("m/s", "W")  # a ship has many lengths and weights, but few speeds and powers
 _OTHER_THINGS = re.compile(
     r"aux|thrust|gen(?!eral)|shore|hotel|batter|wind|current|wave|lane|ramp|deck|door|air|net|sway|lim|each"
-    r"|mou?lded|mld"
+    r"|mou?lded|mld|ground|(?<!\d)[1-9]\d_pct|ncr|csr"
     r"|(?<![a-z])(ae|per|pto|pti)(?![a-z])"
 )
 
@@ -27,10 +27,11 @@ def offers(sheet: Sheet, column: Column, free: Collection[str]) -> str:
     if not found:
         return ""
     meaning = column.meaning[0].lower() + column.meaning[1:].partition(";")[0]
+    is_register = column.name == "gt" and re.search("[gb]rt|regist", " ".join(found), re.IGNORECASE)
     return (
         f"If {' or '.join(map(repr, found))} is the {meaning}, say so with "
         f"--column '{found[0] if len(found) == 1 else 'HEADER'}={column.name}' (columns in params.yaml)."
-    )
+    ) + " Register tons are another measure, and need --set gt_kind=GRT too." * bool(is_register)
 
 
 def overlooked(sheet: Sheet, kind: Kind, present: Collection[str], free: Collection[str]) -> Iterator[str]:
@@ -43,6 +44,8 @@ def overlooked(sheet: Sheet, kind: Kind, present: Collection[str], free: Collect
 
 def _may_be(sheet: Sheet, header: str, column: Column) -> bool:
     if len(column.name) > 7 and SequenceMatcher(None, key(header), key(column.name)).ratio() >= _MISSPELT:
+        return True
+    if column.resembles and re.fullmatch(column.resembles, snake_case(header)):
         return True
     words, unit = snake_case(sheet.labels[header]), sheet.units.get(header)
     if column.slope:

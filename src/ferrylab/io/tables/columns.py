@@ -1,5 +1,6 @@
 """One column of a sheet as the column of the catalogue that it was matched to."""
 
+import re
 from typing import TypeAlias
 
 import numpy as np
@@ -132,6 +133,12 @@ def _slopes(sheet: Sheet, match: Match, table: Table) -> np.ndarray:
         table.notes.append(
             f"{sheet.file}, column {match.header!r}: {changed[0]!r} is read as a run of "
             f"{runs[changed[0]]:.3g} for each metre of rise."
+        )
+    steep = [cell for cell, run in runs.items() if 0 < run < 1 and re.fullmatch(r"0?[.,]\d+", cell)]
+    if steep and match.unit is None and "gradient" in heading.lower():
+        table.warnings.append(
+            f"{sheet.file}, column {match.header!r}: {steep[0]!r} is read as the run for each metre of rise, "
+            f"a steep bank. If it is the rise for each metre of run, write {100 * runs[steep[0]]:g} %."
         )
     return np.array(cells.map(runs), float)
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.io.catalogue.agreement import disagreements
 from ferrylab.io.catalogue.column import Kind
 from ferrylab.io.catalogue.conditions import mixed_conditions
 from ferrylab.io.options import ReadOptions
@@ -47,6 +48,7 @@ def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool
         require_rows(sheet)
         table.warnings += overlooked(sheet, kind, list(table.frame), free)
     table.warnings += [*unusual_figures(table.frame, kind), *mixed_conditions(table.frame, kind)]
+    table.warnings += disagreements(table.frame, kind)
     return table
 
 
@@ -97,7 +99,8 @@ def _missing(table: Table, kind: Kind) -> list[tuple[str, ...]]:
 def _require_with_offers(table: Table, kind: Kind, sheet: Sheet, free: list[str]) -> None:
     if missing := _missing(table, kind):
         wanted = [column for names in missing for name in names if (column := kind.column(name))]
-        offer = " ".join(filter(None, (offers(sheet, column, free) for column in wanted)))
+        by_meaning = {column.meaning: offer for column in wanted if (offer := offers(sheet, column, free))}
+        offer = " ".join(by_meaning.values())
         raise missing_columns(table, missing, sheet.headers, offer)
 
 

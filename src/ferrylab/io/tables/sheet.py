@@ -39,9 +39,10 @@ class Sheet:
     headers without their units. ``units`` holds each unit that a header, a units row or a setting declares.
     ``rows`` are the line numbers that an editor shows, and ``title`` is the text above the header.
     ``kind`` and ``details`` come from a format of the trade, as ``origin`` does unless the user gave one.
+    ``usual_decimal`` is the mark of the file's format, which only a ship's proportions can overrule.
     """
 
-    def __init__(self, page: Page, options: ReadOptions) -> None:
+    def __init__(self, page: Page, options: ReadOptions, usual_decimal: str | None = None) -> None:
         layout = page.layout
         self.file, self.title, self.notes = page.file, layout.title, page.notes
         self.warnings, self.details = page.warnings, page.details
@@ -50,7 +51,8 @@ class Sheet:
         self.has_header = bool(layout.headers)
         self._lines = page.body.lines
         self.row_problems = page.body.problems
-        self._decimal, self._separator = options.decimal, page.separator
+        self._decimal, self._separator = options.decimal or usual_decimal, page.separator
+        self._is_decimal_set = bool(options.decimal)
         self._written: dict[str, str] = {}
         self._pieces: dict[str, list[Piece]] = {}
         self.stated_units: dict[str, str] = {}  # by a units row
@@ -107,7 +109,7 @@ class Sheet:
         """As ``numbers``, with ``unit`` for the cells that carry none, and ``decimal`` for those in doubt."""
         target, scale = column.unit if column else unit, 1.0
         if column and unit is not None:
-            scale = units.require_factor(unit, column.unit, f"{self.file}, column {header!r}")
+            scale = self._scale(header, column, unit)
         try:
             notation = replace(self._notation, stated_decimal=decimal) if decimal else self._notation
             parsed = notation.read(header, self._pieces[header], column, target, scale)
@@ -123,7 +125,7 @@ class Sheet:
 
     def has_open_decimal(self, header: str) -> bool:
         """Whether the column has cells such as 20.000 whose meaning it does not settle by itself."""
-        return self._notation.is_open(header, self._pieces[header])
+        return not self._is_decimal_set and self._notation.is_open(header, self._pieces[header])
 
     def problems_of(self, parsed: Parsed, name: str) -> list[Problem]:
         return [
@@ -163,6 +165,17 @@ class Sheet:
             problems += unreadable
             self._share_memory(header, values)
         return pd.DataFrame(columns, copy=False), sorted(problems, key=lambda problem: problem.row or 0)
+
+    def _scale(self, header: str, column: Column, unit: str) -> float:
+        try:
+            return units.require_factor(unit, column.unit, f"{self.file}, column {header!r}")
+        except InputError as error:
+            if units.find(unit):
+                raise
+            raise InputError(
+                f"{error} But if {unit!r} means that the numbers are not {column.name} as they stand "
+                f"({column.meaning.partition(';')[0]}), no unit helps: add a column {column.name} that is."
+            ) from None
 
     def _share_memory(self, header: str, values: np.ndarray) -> None:
         """Let the stretches that came as numbers point into ``values``, so a long record is held once."""

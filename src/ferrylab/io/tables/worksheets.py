@@ -1,5 +1,6 @@
 """Which sheet of a workbook holds the table, and its cells as the user sees them."""
 
+import re
 from contextlib import AbstractContextManager
 from pathlib import Path
 from zipfile import ZipFile
@@ -23,6 +24,8 @@ from ferrylab.io.tables.names import is_known_header
 from ferrylab.io.values import units
 from ferrylab.io.values.quantity import is_number
 
+_COUNT = re.compile(r"\d+ ?[x×]")
+_OF_SEVERAL = re.compile(r"[x×] ?\d+\)?$|\beach\b|\bper engine")
 _ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 WORKBOOK_SIGNATURES = (_ZIP, _XLS)
 _SETTING = "--sheet (sheet in params.yaml)"
@@ -61,11 +64,20 @@ def _cell(stored: Stored) -> Cell:
     """A unit in a cell's format counts as one in its text."""
     if not isinstance(stored, Formatted):
         return stored
-    if units.find(stored.suffix) in (None, units.find("")):
+    count = stored.prefix if _COUNT.fullmatch(stored.prefix) else ""
+    unit = stored.suffix or _leading_unit(stored.prefix)
+    is_unit = units.find(unit) not in (None, units.find(""))
+    if not (is_unit or count or _OF_SEVERAL.search(unit)):
         return stored.number
     digits = f"{stored.shown:.15g}"
     could_be_thousands = len(digits.partition(".")[2]) == 3
-    return f"{digits}{'0' * could_be_thousands} {stored.suffix}"
+    return f"{count} {digits}{'0' * could_be_thousands} {unit}".strip()
+
+
+def _leading_unit(prefix: str) -> str:
+    """As in "PS 4000". Other letters before a number, such as T or ch, are mostly a label."""
+    unit = units.find(prefix)
+    return prefix if unit and unit.si in ("W", "m/s") and prefix.lower() not in ("w", "ch", "ms") else ""
 
 
 def _spread(rows: dict[int, list[Cell]], lines: range, columns: range) -> bool:

@@ -61,8 +61,8 @@ class FileNotation:
         return parsed
 
     def is_open(self, header: str, pieces: list[Piece]) -> bool:
-        """Whether a column has cells such as 4.100, and neither a setting nor its own cells say more."""
-        if self.stated_decimal or self._evidence.get(header):
+        """Whether a column has cells such as 4.100, and its own cells say no more."""
+        if self._evidence.get(header):
             return False
         texts = (piece.text for piece in pieces if piece.text is not None)
         return any(pc.any(pc.match_substring_regex(text, r"\d[.,]\d{3}")).as_py() for text in texts)

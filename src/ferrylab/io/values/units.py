@@ -51,7 +51,7 @@ SPELLINGS: dict[str, dict[str, float]] = {
         "m/s m/sec mps ms-1 ms": 1,
         "cm/s": 0.01,
         "mm/s": 1e-3,
-        "kn kt kts knt knts kns knot knots knoten knop knopen noeuds nudos nodi": KNOT_M_S,
+        "kn kt kts knt knts kns knot knots knoten knop knopen noeuds nudos nodi ノット уз": KNOT_M_S,
         "km/h kmh kph kmph km/hr": 1 / 3.6,
         "mph": 0.44704,
         "ft/s fps": _FOOT_M,
@@ -59,10 +59,10 @@ SPELLINGS: dict[str, dict[str, float]] = {
     "m/s2": {"m/s2 ms-2": 1, "g": _KILOGRAM_FORCE_N, "ft/s2": _FOOT_M},
     "W": {
         "W": 1,
-        "kW kilowatt kilowatts bkw": 1e3,
+        "kW kilowatt kilowatts bkw кВт": 1e3,
         "MW megawatt megawatts": 1e6,
         "hp bhp shp horsepower": _HORSEPOWER_W,
-        "PS cv ch hk pk mhp": _METRIC_HORSEPOWER_W,
+        "PS cv ch hk pk mhp 馬力 лс": _METRIC_HORSEPOWER_W,
     },
     "N": {
         "N newton newtons": 1,
