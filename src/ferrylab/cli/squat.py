@@ -87,8 +87,8 @@ def run(args: argparse.Namespace) -> None:
     if supercritical := answers.source_row[answers.note.str.contains("critical speed")].unique().tolist():
         warn(f"{len(supercritical)} case(s) at or past a critical speed, first in row {supercritical[0]}.")
     if methods == [TUCK]:
-        warn(
-            "Tuck's theory has no propeller, and has been up to 40 % too low under power: for clearance, "
+        note(
+            "note: Tuck's theory has no propeller, and was up to 40 % too low under power: for clearance, "
             "take the worst of the methods in range."
         )
     emit(answers, args.format, [name for name in _BRIEF if name in answers])

@@ -20,7 +20,7 @@ def plot_gmdh(models: Mapping[str, tuple[GMDHRegressor, Sequence[str]]]) -> Figu
     """A panel for each named model, with its inputs' names. A neuron is a quadratic of two signals."""
     figure, axes = new_figure(1, len(models), height=2.8, squeeze=False)
     for panel, (title, (model, names)) in zip(axes[0], models.items(), strict=True):
-        _draw_gmdh(panel, model.links_.tolist(), [names[index] for index in model.varying_])
+        _draw_gmdh(panel, model.links_.tolist(), [names[index] for index in model.varying_.tolist()])
         panel.set_title(literal(title))
     return figure
 

@@ -12,7 +12,10 @@ concepts:
     water_depth_m: 9           # adds squat; give channel_width_m too for a canal
     shallow_speed_kn: 10       # the speed in that water
     required_clearance_m: 1.5
-    tank_model: Wigley III     # a hull of data/: adds seasickness by sea state
+    wave_climate:              # adds the share of time within the passenger limit; these seas are invented
+      - {significant_height_m: 1, peak_period_s: 6, share_pct: 55}
+      - {significant_height_m: 2.5, peak_period_s: 8, share_pct: 33}
+      - {significant_height_m: 4, peak_period_s: 9.5, share_pct: 12}
 
   - name: Invented fast catamaran   # unlike the sample's ferries, and the answer says so
     lpp_m: 75
@@ -24,4 +27,4 @@ concepts:
     offsets: data/delft372_demihull_offsets.csv   # the lines, stretched to the concept
     offsets_draught_m: 0.15    # their waterline, at their own size
     demihull_beam_m: 6
-    tank_model: Delft 372
+    tank_model: Delft 372      # a tested hull of data/, of these proportions: corrects the theory

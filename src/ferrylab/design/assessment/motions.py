@@ -122,7 +122,8 @@ def _amidships(table: pd.DataFrame) -> dict[str, Any]:
 
 def _masses_assumed(ship: Ship) -> str:
     names = (name for name in ("kg_m", "pitch_gyradius_m") if name in ship.assumed)
-    return " and ".join(f"{name} {ship.assumed[name]:.3g}" for name in names)
+    words = " and ".join(f"{name} {ship.assumed[name]:.3g}" for name in names)
+    return f"the loading has {words}" if words else ""
 
 
 def _too_severe(table: pd.DataFrame) -> list[str]:

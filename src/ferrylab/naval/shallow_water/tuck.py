@@ -39,7 +39,7 @@ class SlenderBody:
     def of(cls, hull: Hull, spacing_m: float = 0.0, lpp_m: float | None = None) -> Self:
         """The ship's ends are those of its waterline, and so is ``lpp_m`` if it is not given."""
         form, stations = hull.hydrostatics, hull.stations_m
-        x = np.linspace(*stations[[0, -1] if form.bow_at_high_x else [-1, 0]], _CELLS + 1)
+        x = np.linspace(stations[0], stations[-1], _CELLS + 1)[:: 1 if form.bow_at_high_x else -1]
         area, breadth = (
             faired(stations, values, hull.smooth)(x)
             for values in (hull.section_areas_m2, hull.waterline_breadths_m)

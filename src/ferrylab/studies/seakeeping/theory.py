@@ -99,8 +99,7 @@ def _tested(name: str, curves: Sequence[Measured], offsets: Table | None) -> Tes
         raise InputError("give the speed of its tests.")
     stated = pd.concat([one.rows for one in curves]).reindex(columns=[*_LOADING, "water_depth_m"])
     length = curves[0].condition.lpp_m
-    scale = length / craft.hull.length_m if length else 1.0
-    if abs(scale - 1) > _SAME_LENGTH:  # the lines are the ship's
+    if length and abs(length / craft.hull.length_m - 1) > _SAME_LENGTH:  # the lines are the ship's
         craft = craft.scaled(
             (craft.hull.length_m * length / craft.hull.hydrostatics.waterline_length_m, None, None)
         )

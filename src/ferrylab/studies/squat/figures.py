@@ -53,7 +53,7 @@ def network_sections(folder: Path, comparison: Comparison) -> list[Section]:
     return [Section(title="Run by run", blocks=[by_run]), *networks]
 
 
-def _direct(comparison: Comparison, family: type) -> list[Trial]:
+def _direct(comparison: Comparison, family: type[ANFISRegressor | GMDHRegressor]) -> list[Trial]:
     """Best first."""
     return [
         trial
