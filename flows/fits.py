@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing
@@ -48,6 +49,10 @@ def run_fits(study: str, jobs: Sequence[Job]) -> list[Outcome]:
     return _current.get().run(study, jobs)
 
 
+def finish_fits(study: str) -> None:
+    _current.get().finish(study)
+
+
 class Fits(ExitStack):
     """Where the flow's jobs run. Workers start with the first job, so an idle run starts none."""
 
@@ -58,6 +63,7 @@ class Fits(ExitStack):
         self._ended = False
         self._runner: Any = None
         self._pool: LocalPool | None = None
+        self._rounds: Counter[str] = Counter()
         self._progress = self.enter_context(closing(FitProgress()))
 
     def __enter__(self) -> Self:
@@ -73,10 +79,10 @@ class Fits(ExitStack):
             if self._ended:
                 raise ServiceError(STOPPED)
             self._runner = self._runner or self._start()
-            self._progress.plan(study, len(jobs))
+            self._progress.plan(study)
             futures = [
                 self._runner.submit(
-                    fit, {"name": f"{study}: {job.name}", "job": _Sealed(job), "pool": self._pool}
+                    fit, {"name": self._task_name(study, job), "job": _Sealed(job), "pool": self._pool}
                 )
                 for job in jobs
             ]
@@ -88,8 +94,17 @@ class Fits(ExitStack):
                 raise ServiceError(STOPPED) from None
             except _JobFailed as failure:
                 outcomes.append(Outcome(job.name, error=str(failure)))
-            self._progress.advance(study)
+            self._progress.advance(study, job, jobs)
         return outcomes
+
+    def finish(self, study: str) -> None:
+        self._progress.finish(study)
+
+    def _task_name(self, study: str, job: Job) -> str:
+        """A model that stays in the race is fitted again in each round."""
+        name = f"{study}: {job.name}"
+        self._rounds[name] += 1
+        return name if self._rounds[name] == 1 else f"{name}, round {self._rounds[name]}"
 
     def _start(self) -> Any:
         if self._params.cluster != "none":

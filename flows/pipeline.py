@@ -15,7 +15,7 @@ from prefect.utilities.timeout import timeout
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.flows.artifacts import publish_intake, publish_leaderboard
-from ferrylab.flows.fits import Fits, run_fits
+from ferrylab.flows.fits import Fits, finish_fits, run_fits
 from ferrylab.flows.notification import notify_of_failure
 from ferrylab.flows.server import own_server_input
 from ferrylab.flows.steps import shown_step
@@ -55,6 +55,7 @@ _retried = partial(_step, retries=1, retry_delay_seconds=2, retry_condition_fn=_
 def _study(workspace: Workspace, params: Params, study: str, force: bool, by_name: bool) -> None:
     jobs = partial(run_fits, study)
     status = run_study(workspace, params, study, jobs, force=force, by_name=by_name, step=shown_step)
+    finish_fits(study)
     if status.went_wrong or (by_name and status.state == "skipped"):
         raise StudiesFailed(status.message)
     if status.state == "done":

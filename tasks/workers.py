@@ -45,6 +45,7 @@ class LocalPool:
         self._executor: Any = None
         self._closed = False
         self._guard = threading.Lock()
+        self._progress = FitProgress()
 
     def run(self, job: Job) -> Outcome:
         """Run a job and wait for it. If a worker dies, the job gets one more try."""
@@ -62,18 +63,18 @@ class LocalPool:
         )
 
     def run_all(self, jobs: Sequence[Job]) -> list[Outcome]:
-        threads, progress, outcomes = ThreadPoolExecutor(self.size), FitProgress(), []
+        threads, outcomes = ThreadPoolExecutor(self.size), []
         try:
-            progress.plan("", len(jobs))
-            for outcome in threads.map(self.run, jobs):
+            self._progress.plan("")
+            for job, outcome in zip(jobs, threads.map(self.run, jobs), strict=True):
                 outcomes.append(outcome)
-                progress.advance("")
+                self._progress.advance("", job, jobs)
             return outcomes
         finally:
-            progress.close()
             threads.shutdown(wait=False, cancel_futures=True)
 
     def close(self) -> None:
+        self._progress.close()
         with self._guard:
             if self._executor is not None:
                 self._executor.shutdown(kill_workers=True)

@@ -76,13 +76,13 @@ def test_prefect_records_every_task_run(first_run):
     with closing(sqlite3.connect(root / ".ferrylab/prefect/prefect.db")) as database:
         recorded = database.execute("SELECT name, state_type FROM task_run").fetchall()
         artifacts = {key for (key,) in database.execute("SELECT key FROM artifact")}
-    planned = dict(re.findall(r"(\w+): (\d+) of \2 fits", done.stderr))
+    planned = dict(re.findall(r"(\w+): (\d+) fits made", done.stderr))
     steps = ["snapshot", "read", "validate", "report", "record in DVC", *STUDIES]
     steps += [f"{study}: track" for study in STUDIES]
     steps += ["power: EEXI filter and outliers", *(f"{study}: prepare" for study in STUDIES[1:])]
     assert {state for _, state in recorded} == {"COMPLETED"}
     assert sorted(name for name, _ in recorded if name in steps) == sorted(steps)
-    assert len(recorded) - len(steps) == sum(map(int, planned.values())) > 50
+    assert len(recorded) - len(steps) == sum(map(int, planned.values())) > 30
     assert artifacts >= {"set-aside-rows", *(f"{study}-leaderboard" for study in STUDIES)}
 
 

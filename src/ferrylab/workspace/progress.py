@@ -5,7 +5,10 @@ import sys
 import threading
 import time
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
+
+from ferrylab.studies.jobs import Job
 
 log = logging.getLogger(__name__)
 
@@ -13,54 +16,54 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 class FitProgress:
-    """One bar for all studies, as they share the workers. It shows only while fits are waiting."""
+    """One bar for all studies, as they share the workers. A study may come with jobs several times."""
 
     def __init__(self) -> None:
         self._guard = threading.Lock()
-        self._planned: Counter[str] = Counter()
-        self._done: Counter[str] = Counter()
-        self._last_line = time.monotonic()
+        self._shares: dict[str, float] = {}  # of each study's work that is done
+        self._fits: Counter[str] = Counter()
+        self._start = self._last_line = 0.0
         self._bar: Any = None
 
-    def plan(self, study: str, count: int) -> None:
+    def plan(self, study: str) -> None:
         with self._guard:
-            self._planned[study] += count
-            if sys.stderr.isatty():
-                self._draw()
+            if not self._shares:
+                self._start = self._last_line = time.monotonic()
+            self._shares.setdefault(study, 0.0)
+            if self._bar is None and sys.stderr.isatty():
+                self._bar = _started_bar()
 
-    def advance(self, study: str) -> None:
+    def advance(self, study: str, job: Job, among: Sequence[Job]) -> None:
         with self._guard:
-            self._done[study] += 1
-            is_due = self._bar is None and time.monotonic() - self._last_line > _SECONDS_BETWEEN_LINES
-            if is_due or self._done[study] == self._planned[study]:
-                self._last_line = time.monotonic()
-                log.info(
-                    "%s%d of %d fits", f"{study}: " * bool(study), self._done[study], self._planned[study]
-                )
+            self._fits[study] += 1
+            self._shares[study] = min(self._shares[study] + (job.share or 1 / len(among)), 1.0)
+            done, now = sum(self._shares.values()) / len(self._shares), time.monotonic()
+            left = f"about {max((now - self._start) * (1 / done - 1), 1):.0f} s left"
             if self._bar is not None:
-                self._draw()
+                self._bar.update(self._bar.task_ids[0], completed=done, description=left)
+            elif now - self._last_line > _SECONDS_BETWEEN_LINES and done < 1:
+                self._last_line = now
+                log.info("fits: %.0f %% done, %s", 100 * done, left)
+
+    def finish(self, study: str) -> None:
+        with self._guard:
+            if study in self._shares:
+                self._shares[study] = 1.0
+                log.info("%s: %d fits made", study, self._fits[study])
 
     def close(self) -> None:
         if self._bar is not None:
             self._bar.stop()
             self._bar = None
 
-    def _draw(self) -> None:
-        if self._done.total() == self._planned.total():
-            return self.close()
-        self._bar = self._bar or _started_bar()
-        waiting = ", ".join(name for name in self._planned - self._done if name)
-        counts = {"completed": self._done.total(), "total": self._planned.total()}
-        self._bar.update(self._bar.task_ids[0], description=f"Fitting {waiting}".strip(), **counts)
-
 
 def _started_bar() -> Any:
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+    from rich.progress import BarColumn, Progress, TaskProgressColumn
 
-    columns = ("{task.description}", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(), "left")
-    options: dict[str, Any] = {"transient": True, "refresh_per_second": 2, "speed_estimate_period": 600}
-    bar = Progress(*columns, console=Console(stderr=True), redirect_stdout=False, **options)
-    bar.add_task("Fitting", total=None)
+    columns = ("Fitting", BarColumn(), TaskProgressColumn(), "{task.description}")
+    options: dict[str, Any] = {"transient": True, "refresh_per_second": 2, "redirect_stdout": False}
+    bar = Progress(*columns, console=Console(stderr=True), **options)
+    bar.add_task("", total=1.0)
     bar.start()
     return bar
