@@ -12,6 +12,7 @@ from ferrylab.tasks.repository.migration import has_earlier_stages, migrate_stag
 from ferrylab.tasks.revisions import ingest_revision, report_revision, study_revision
 from ferrylab.tasks.tracking_store import note_lost_store, repair_moved_store
 from ferrylab.tasks.versioning import version_data
+from ferrylab.workspace.champions import safeguard
 from ferrylab.workspace.git import install_merge_drivers
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params
@@ -21,6 +22,8 @@ from ferrylab.workspace.results import load_intake, load_result, load_status, up
 def snapshot(workspace: Workspace, params: Params, *, unattended: bool = False, reread: bool = False) -> str:
     """Returns the data's version. The options are those of ``version_data``."""
     mend_stage_record(workspace)
+    for study in params.studies:
+        safeguard(workspace, study)
     if not experiment_name():
         install_merge_drivers(workspace)
         if has_earlier_stages(workspace):

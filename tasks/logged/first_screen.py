@@ -1,41 +1,51 @@
 """The address at which MLflow's UI shows a comparison: its models ranked by the deciding metric."""
 
+import json
 import socket
 import sys
 import time
 import webbrowser
 from contextlib import suppress
-from urllib.parse import quote, urlencode, urlsplit
+from typing import Any
+from urllib.parse import urlsplit
 
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params
 from ferrylab.workspace.results import SavedResult, deciding_metric, load_result
 
-_ALL_EXPERIMENTS = "#/experiments?workflowType=machine_learning"
-_MOST_METRICS = 5
+_TRAINING = "workflowType=machine_learning"  # the UI otherwise opens on its GenAI pages
+_VIEW_TAG = "mlflow.sharedViewState.latest"
+_MOST_METRICS = 3
 _PATIENCE_S = 120
 
 
-def first_screens(workspace: Workspace, params: Params, experiment_ids: dict[str, str]) -> dict[str, str]:
-    """The part of the address after the server's, for each study's latest comparison, the newest first."""
-    results = {name: load_result(workspace, name) for name in params.studies if name in experiment_ids}
-    logged = [(name, saved) for name, saved in results.items() if saved is not None]
-    logged.sort(key=lambda item: item[1].finished, reverse=True)
-    screens = {name: _ranked(experiment_ids[name], saved) for name, saved in logged}
-    return screens or {"all runs": _ALL_EXPERIMENTS}
+def first_screens(workspace: Workspace, params: Params, client: Any) -> dict[str, str]:
+    """The part of the address after the server's, for each study's latest comparison, the newest first.
+
+    An address cannot choose columns, so it names a view that is saved with the experiment.
+    """
+    results = [(saved, name) for name in params.studies if (saved := load_result(workspace, name))]
+    screens = {}
+    for saved, name in sorted(results, key=lambda item: item[0].finished, reverse=True):
+        if experiment := client.get_experiment_by_name(name):
+            client.set_experiment_tag(experiment.experiment_id, _VIEW_TAG, json.dumps(_ranked(saved)))
+            screens[name] = (
+                f"#/experiments/{experiment.experiment_id}/runs?viewStateShareKey=latest&{_TRAINING}"
+            )
+    return screens or {"all studies": f"#/experiments?{_TRAINING}"}
 
 
-def _ranked(experiment_id: str, saved: SavedResult) -> str:
+def _ranked(saved: SavedResult) -> dict[str, Any]:
     logged = list(dict.fromkeys(name for run in saved.result.runs for name in run.metrics))
     metrics = sorted(logged, key=lambda name: name != deciding_metric(saved.result))[:_MOST_METRICS]
     columns = [*(f"metrics.`{name}`" for name in metrics), "tags.`role`"]
-    view = {
-        "searchFilter": f"tags.fingerprint = '{saved.fingerprint}' and tags.rank != ''",
-        **({"orderByKey": columns[0], "orderByAsc": "true"} if metrics else {}),
-        "selectedColumns": ",".join(columns),
-        "workflowType": "machine_learning",
+    is_ranked = any("model" in row for row in saved.result.leaderboard)
+    which = "tags.rank != ''" if is_ranked else "tags.role != 'comparison'"
+    return {
+        "searchFilter": f"tags.fingerprint = '{saved.fingerprint}' and {which}",
+        **({"orderByKey": columns[0], "orderByAsc": True} if metrics else {}),
+        "selectedColumns": columns,
     }
-    return f"#/experiments/{experiment_id}/runs?{urlencode(view, quote_via=quote)}"
 
 
 def _open_when_served(address: str) -> None:

@@ -11,6 +11,7 @@ from ferrylab.files import write_text
 from ferrylab.workspace.create import workspace_stages
 from ferrylab.workspace.git import MERGE_RULES, append_lines, git
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.params import load_params
 
 log = logging.getLogger(__name__)
 
@@ -79,7 +80,8 @@ def _path(entry: Any) -> str:
 
 def _is_kept_otherwise(workspace: Workspace, path: str) -> bool:
     """Whether the user has put it in git, or under a pointer of its own. DVC would refuse it as an output."""
-    pattern = path.replace("${key}", "*")
-    pointers = [f"{pattern}.dvc", f"{pattern.partition('/')[0]}.dvc"]
-    in_git = git(workspace, "ls-files", "--", f":(glob){pattern}", f":(glob){pattern}/**")
-    return bool(in_git) or any(any(workspace.root.glob(pointer)) for pointer in pointers)
+    paths = {path.replace("${key}", study) for study in load_params(workspace).studies} or {path}
+    pointers = [f"{name}.dvc" for name in (*paths, path.partition("/")[0])]
+    return bool(git(workspace, "ls-files", "--", *paths)) or any(
+        (workspace.root / x).is_file() for x in pointers
+    )

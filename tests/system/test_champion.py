@@ -88,7 +88,12 @@ def test_a_promotion_can_be_undone_and_the_alias_followed(copy, cli, monkeypatch
 
     mlflow_client(copy).set_registered_model_alias("ferrylab-one", "champion", "2")
     assert log("--sync")[-1]["action"] == "adopted"
+    history = log()
     shutil.rmtree(copy / "champions")
+    run_here(copy)
+    assert log() == history
+    for folder in ("champions", ".ferrylab/champions"):
+        shutil.rmtree(copy / folder)
     run_here(copy)
     assert champion(copy) == second
 

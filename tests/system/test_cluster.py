@@ -14,6 +14,7 @@ from stack import (
     fetch,
     free_port,
     predict_through_mlflow,
+    run_here,
     runs,
     small_workspace,
     wait_for,
@@ -29,12 +30,13 @@ def results(root):
 
 
 @pytest.fixture(scope="module")
-def local(tmp_path_factory, joined):
+def local(tmp_path_factory):
     root = small_workspace(tmp_path_factory.mktemp("cluster") / "local").root
     families = ["GMDH", "LM network", "ANFIS", "RBF", "linear"]
     edit_params(root, lambda params: params["studies"]["one"].update(models=families))
+    edit_params(root, lambda params: params.update(quick=True))
     unrun = shutil.copytree(root, root.with_name("unrun"))
-    call(root, "ferrylab", "run", **joined)
+    run_here(root)
     return unrun, results(root)
 
 
@@ -71,14 +73,16 @@ def test_a_cluster_gives_the_local_results_although_a_worker_is_killed(local, jo
         assert flow.wait(300) == 0, (tmp_path / "flow.log").read_text()
 
         assert results(root) == expected
-        assert (len(runs(store, "one")), champion_version(store, "one")) == (5, 1)
+        n_models = len(expected[0].splitlines()) - 1
+        assert (len(runs(store, "one")), champion_version(store, "one")) == (n_models, 1)
         assert predict_through_mlflow(store, "one", {"a": 1, "b": 1}, tmp_path) == pytest.approx(1, abs=0.2)
     assert not (root / "mlflow.db").exists()
     assert not any((tmp_path / "second").iterdir())
 
     commit(root)
     call(tmp_path, "git", "clone", "-q", root, "colleague")
-    call(tmp_path / "colleague", "dvc", "repro", "snapshot")
+    call(tmp_path / "colleague", "dvc", "pull")
+    assert results(tmp_path / "colleague") == expected
     assert (tmp_path / "colleague/data/one.csv").read_bytes() == (root / "data/one.csv").read_bytes()
 
 

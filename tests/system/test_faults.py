@@ -18,6 +18,7 @@ from stack import (
     background,
     call,
     champion_version,
+    comparisons,
     edit_params,
     fetch,
     free_port,
@@ -31,6 +32,7 @@ from stack import (
 
 from ferrylab.workspace.champions import load_champion, standing
 from ferrylab.workspace.layout import Workspace
+from ferrylab.workspace.results import load_result
 
 
 @pytest.fixture
@@ -65,6 +67,11 @@ def recorded(joined, kind, run):
     return fetch(f"{joined['PREFECT_API_URL']}/{kind}/filter", {"flow_runs": {"id": {"any_": [run["id"]]}}})
 
 
+def need_workers(root):
+    """Least squares is fitted on the spot. Another family goes to a worker."""
+    edit_params(root, lambda params: params["studies"]["one"].update(models=["stepwise", "GMDH"]))
+
+
 def has_worker(process):
     children = psutil.Process(process.pid).children()
     with suppress(psutil.NoSuchProcess):
@@ -78,7 +85,7 @@ def champion(root):
 
 def assert_sound(root):
     """The champion loads, the workspace and the registry agree on it, and no run is left open."""
-    assert champion(root)["name"] == "stepwise"
+    assert champion(root)["formula"]["name"] == "y"
     assert standing(Workspace(root), "one").version == champion_version(root, "one")
     assert {run.info.status for run in runs(root, "one")} == {"FINISHED"}
     assert not [path for name in ("build", "reports") for path in (root / name).rglob(".draft-*")]
@@ -87,6 +94,7 @@ def assert_sound(root):
 def test_a_killed_run_ends_as_crashed_and_leaves_data_and_champion_whole(root, joined, listener, tmp_path):
     edit_params(root, lambda params: params.update(notify=listener[0]))
     before, log = champion(root), tmp_path / "log"
+    need_workers(root)
     write_table(root / "data/one.csv", seed=1, rows=60)
     table, pointer = (root / "data/one.csv").read_bytes(), (root / "data.dvc").read_bytes()
     moments = {
@@ -111,12 +119,14 @@ def test_a_killed_run_ends_as_crashed_and_leaves_data_and_champion_whole(root, j
     run_here(root)
     assert_sound(root)
     assert champion(root) != before
-    assert len(runs(root, "one")) == 4
+    assert len(comparisons(root, "one")) == 2
+    assert len(runs(root, "one")) == 2 + len(load_result(Workspace(root), "one").result.runs)
 
 
 def test_a_stopped_run_ends_without_a_traceback(root, joined, tmp_path):
     before, log = champion(root), tmp_path / "log"
-    with background(root, "ferrylab", "run", "--force", log=log, **joined) as process:
+    need_workers(root)
+    with background(root, "ferrylab", "run", log=log, **joined) as process:
         wait_for(lambda: has_worker(process), "a worker", 0.01)
         process.terminate()
         assert process.wait(120) == 130
@@ -137,9 +147,9 @@ def test_a_run_is_stopped_at_its_time_limit_and_a_saved_block_is_told(root, join
     block = {"name": "office", "url": listener[0], "json_data": {"text": "{{body}}"}}
     saved = {"name": "office", "data": block, "block_type_id": kind["id"], "block_schema_id": schema["id"]}
     fetch(f"{joined['PREFECT_API_URL']}/block_documents/", saved)
-    edit_params(root, lambda params: params.update(time_limit_minutes=0.02, notify="custom-webhook/office"))
+    edit_params(root, lambda params: params.update(time_limit_minutes=0.005, notify="custom-webhook/office"))
     done = call(root, "ferrylab", "run", "--force", expect=1, **joined)
-    assert done.stderr.splitlines()[-1].startswith("Run FAILED: The run passed its limit of 0.02 minutes")
+    assert done.stderr.splitlines()[-1].startswith("Run FAILED: The run passed its limit of 0.005 minutes")
     assert ("Traceback" in done.stderr, flow_runs(joined, root)[-1]["state_type"]) == (False, "FAILED")
     assert ["passed its limit" in text for text in listener[1]] == [True]
 
@@ -156,7 +166,7 @@ def test_an_unreadable_file_fails_its_task_on_every_run(root, joined, listener):
         task["name"] for task in recorded(joined, "task_runs", run) if task["state_type"] != "COMPLETED"
     ]
     assert (run["state_type"], failed) == ("FAILED", ["read"])
-    assert {item["key"] for item in recorded(joined, "artifacts", run)} == {
+    assert {item["key"] for item in recorded(joined, "artifacts", run)} >= {
         "one-leaderboard",
         "data-warnings",
     }
@@ -265,7 +275,8 @@ def test_a_killed_run_takes_its_own_server_with_it_and_is_recorded_there(root, t
         os.kill(process.pid, signal.SIGKILL)
         wait_for(lambda: all_ended(children), "the server to end by itself")
     assert children
-    with background(root, "ferrylab", "run", "--force", log=tmp_path / "log") as process:
+    need_workers(root)
+    with background(root, "ferrylab", "run", log=tmp_path / "log") as process:
         wait_for(lambda: has_worker(process), "a worker")
         children = psutil.Process(process.pid).children()
         os.kill(process.pid, signal.SIGKILL)

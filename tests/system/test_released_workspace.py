@@ -63,6 +63,7 @@ def test_it_runs_again_with_todays_stages_and_keeps_its_history(root, released_a
     assert "run `dvc repro` once more" in call(root, "dvc", "repro").stderr
     assert yaml.safe_load((root / "dvc.yaml").read_text()) == yaml.safe_load(workspace_stages())
     call(root, "dvc", "checkout", "--force", expect=None)  # as an experiment begins
+    run_here(root)
     for study, earlier in history.items():
         assert decisions(Workspace(root), study)[: len(earlier)] == earlier
     assert logged < {run.info.run_id for run in runs(root, "own")}
@@ -74,7 +75,6 @@ def test_its_results_then_travel_and_its_first_champion_can_come_back(
     root, released_answers, cli, monkeypatch
 ):
     monkeypatch.chdir(root)
-    run_here(root)
     mlflow_client(root).set_registered_model_alias("ferrylab-power", "champion", "1")
     assert cli("champion", "power", "--sync").code == 0
     share(root, root.parent)

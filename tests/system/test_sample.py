@@ -10,7 +10,6 @@ import sqlite3
 from contextlib import closing
 from html.parser import HTMLParser
 from urllib.error import HTTPError
-from urllib.parse import parse_qsl
 
 import pandas as pd
 import pytest
@@ -177,17 +176,21 @@ def test_the_ui_opens_on_the_latest_comparison_ranked(root, tmp_path):
     with background(root, "ferrylab", "ui", "--port", port, log=log):
         api = f"http://127.0.0.1:{port}/api/2.0/mlflow"
         wait_for(lambda: fetch(f"{api}/experiments/search", {"max_results": 20}), "the UI", 0.5)
-        experiment, query, study = re.search(
-            r"UI: \S+/(\d+)/runs\?(\S+)\s.* of (\w+)\.", log.read_text()
+        experiment, key, study = re.search(
+            r"(\d+)/runs\?viewStateShareKey=(\w+).*\s.* of (\w+)\.", log.read_text()
         ).groups()
-        view = dict(parse_qsl(query))
+        view = json.loads(
+            mlflow_client(root).get_experiment(experiment).tags[f"mlflow.sharedViewState.{key}"]
+        )
         search = {"filter": view["searchFilter"], "order_by": [f"{view['orderByKey']} ASC"]}
         shown = fetch(f"{api}/runs/search", {"experiment_ids": [experiment], "max_results": 500, **search})[
             "runs"
         ]
     board = pd.read_csv(root / "reports" / study / "leaderboard.csv").dropna(subset=view["orderByKey"][9:-1])
-    assert [run["info"]["run_name"] for run in shown][:3] == list(board["model"][:3])
-    assert view["selectedColumns"].startswith(view["orderByKey"])
+    metric = view["orderByKey"][9:-1]
+    errors = [item["value"] for run in shown for item in run["data"]["metrics"] if item["key"] == metric]
+    assert errors == pytest.approx(sorted(board[metric]))
+    assert view["selectedColumns"][0] == view["orderByKey"]
 
 
 class Page(HTMLParser):

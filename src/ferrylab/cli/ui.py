@@ -59,5 +59,4 @@ def _first_screens(workspace: Workspace, params: Params) -> dict[str, str]:
     if not is_busy(workspace):
         with locked(workspace):
             catch_up(workspace, params)
-    experiments = open_store(workspace, params).search_experiments()
-    return first_screens(workspace, params, {item.name: item.experiment_id for item in experiments})
+    return first_screens(workspace, params, open_store(workspace, params))

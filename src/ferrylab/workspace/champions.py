@@ -5,12 +5,14 @@ the decisions, oldest first. The last one names the standing champion.
 """
 
 import json
+import shutil
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ferrylab.errors import InputError, warn
+from ferrylab.files import replacing
 from ferrylab.io.writing import write_json
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import load_params
@@ -86,6 +88,22 @@ def record(workspace: Workspace, study: str, decision: Decision) -> None:
     log = [asdict(entry) for entry in [*decisions(workspace, study), decision]]
     saved = {"format_version": FORMAT_VERSION, "decisions": log}
     write_json(workspace.champions_folder(study) / "log.json", saved)
+    safeguard(workspace, study)
+
+
+def safeguard(workspace: Workspace, study: str) -> None:
+    """Keep a spare of the study's champions, or bring it back if they are gone.
+
+    A forced checkout, as each DVC experiment begins with, deletes any output that dvc.lock lacks.
+    """
+    source, target = workspace.champions_folder(study), workspace.state / "champions" / study
+    if not (source / "log.json").is_file():
+        source, target = target, source
+    for path in sorted(source.glob("[!.]*.json")):  # the log comes after the models, whose names are hashes
+        copy = target / path.name
+        if not copy.is_file() or (path.name == "log.json" and copy.read_bytes() != path.read_bytes()):
+            with replacing(copy) as draft:
+                shutil.copyfile(path, draft)
 
 
 def model_path(workspace: Workspace, study: str, model_hash: str) -> Path:
