@@ -92,7 +92,7 @@ ON_GAS, ON_OIL = 150 * 2.75 + 4 * 3.206, 180 * 3.206
             [180 * 3.114, 641.2],
         ),
         ({"fuel": "methanol"}, [190 * 40.2 / 19.9 * 1.375]),
-        ({"fuel": "diesel, methanol-ready", "sfc_main_g_kwh": 180}, [180 * 3.114]),
+        ({"fuel": "diesel, methanol-ready", "sfc_main_g_kwh": 180}, [180 * 3.206]),
     ],
 )
 def test_each_engine_burns_its_own_fuel(fuels, rates):
@@ -123,6 +123,9 @@ def test_an_oil_engines_consumption_is_refused_for_methanol():
             "electric bow thruster, diesel|diesel with shaft generator|hybrid scrubber",
         ),
         (Propulsion.UNCLEAR, "diesel + battery|hybrid, geared diesel|General Electric diesels|ディーゼル|DE"),
+        (Propulsion.UNCLEAR, "gas turbine + diesel|battery and diesel|electric?|diesel-electric: no"),
+        (Propulsion.UNCLEAR, "diesel-electric (planned 2027)|hybrid, optional"),
+        (Propulsion.EXEMPT, "gas turbine, LNG|battery + diesel generators|diesel-electric, 4 diesels"),
     ],
 )
 def test_propulsion_in_words(kind, texts):
@@ -153,3 +156,30 @@ def test_the_command_names_the_line_and_keeps_a_bad_row(cli, tmp_path):
     assert "not the ship's own" in answer.rows[0]["assumptions"]
     assert "752.16" in answer.err
     assert "752.16" in answer.rows[0]["reference_line"]
+
+
+def screened(**changes):
+    return screen_fleet(pd.DataFrame([FERRY | changes])).iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("hfo", "Schweröl|C重油|HFO (LNG ready)"),
+        ("diesel", "gazole|A重油|methanol-ready MGO"),
+        ("lng", "GNL|Flüssigerdgas"),
+    ],
+)
+def test_fuels_in_other_words(name, words):
+    for word in words.split("|"):
+        ship = screened(fuel=word, sfc_main_g_kwh=180)
+        assert ship.eexi_attained == screened(fuel=name, sfc_main_g_kwh=180).eexi_attained
+        assert not ship.warnings
+
+
+def test_machinery_figures_that_do_not_fit():
+    assert screened(mcr_limit_kw=18_000, v_ref_limited_kn=25).eexi_status == "unknown"
+    assert "load at sea" in screened(aux_power_kw=0).warnings
+    assert "load at sea" in screened(aux_power_kw=9000).warnings
+    assert "equivalent" in screened(ice_class="E3").warnings
+    assert not screened(aux_power_kw=2500, mcr_limit_kw=18_000, v_ref_limited_kn=21, ice_class="II").warnings

@@ -5,6 +5,7 @@ import pytest
 
 from ferrylab.errors import InputError
 from ferrylab.io.formats.ods import _as_shown
+from ferrylab.io.formats.yaml_nodes import PlainValues, read_yaml_nodes
 from ferrylab.io.kinds.concepts import read_concepts
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
@@ -109,3 +110,19 @@ def test_refused_by_name(tmp_path, text, name):
 def test_a_flag_given_twice(cli, read, tmp_path):
     read("fleet", {})
     assert "gt=9 had no effect" in cli("eexi", tmp_path / "a.csv", "--set", "gt=9", "--set", "gt=20000").err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("decimal: ,", "comma in quotes"),
+        ("files:\n  *.csv: {}", "starts with"),
+        ("files:\n\ta: 1", "not tabs"),
+        ("constants: {lpp_m: 3,2}", "decimal point"),
+        ("constants: {lpp_m:3}", "space after each colon"),
+    ],
+)
+def test_a_slip_in_yaml_gets_its_remedy(tmp_path, text, words):
+    (tmp_path / "a.yaml").write_text(text)
+    with pytest.raises(InputError, match=words):
+        PlainValues("a.yaml", lambda *_: False).of(read_yaml_nodes(tmp_path / "a.yaml")[0][0])

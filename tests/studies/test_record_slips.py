@@ -115,3 +115,10 @@ def test_a_run_gets_doubts_as_warnings(tmp_path):
     table = reduce_to_tables(tmp_path / "run.csv", "run.csv", ReadOptions(constants=hull), tmp_path)["squat"]
     assert "no-data code" in table.warnings[0] and "may lie deeper" in table.warnings[-1]
     assert len(table.notes) == 1
+
+
+def test_noise_in_a_short_record_is_no_start_of_a_run(reduced):
+    for seed in range(12):
+        noise = np.random.default_rng(seed).normal(0, 0.01, 200)
+        table, _ = reduced(pd.DataFrame({"time [s]": TIME[:200], "pressure [Pa]": 1.8 + noise}))
+        assert table["mean"]["pressure"] == pytest.approx(1.8, abs=0.005)

@@ -46,6 +46,7 @@ def screen_fleet(fleet: pd.DataFrame, rules: EexiRules | None = None) -> pd.Data
     remarks = Remarks({"the paper's simplified form": np.full(len(fleet), paper)}, gaps=index.gaps_of(fleet))
     with np.errstate(all="ignore"):
         speed = _unlimited_speed_kn(fleet, rules, remarks.assumed)
+        _check_limited_speed(fleet, remarks)
         terms = index.terms_of(fleet, speed, remarks, auxiliary=rules.auxiliary, paper=paper)
         figures = _indices(fleet, terms, remarks.assumed)
         required, exemptions = (
@@ -102,6 +103,18 @@ def _unlimited_speed_kn(fleet: pd.DataFrame, rules: EexiRules, assumed: Masks) -
     assumed["V_ref = the listed speed"] = np.isnan(stated) & ~np.isnan(listed)
     assumed["V_ref by the IMO's approximation"] = np.isnan(stated) & np.isnan(listed)
     return first_known(stated, listed, eexi.approximate_speed_kn(numbers(fleet, "dwt_t"), mcr))
+
+
+def _check_limited_speed(fleet: pd.DataFrame, remarks: Remarks) -> None:
+    """Less power gives no more speed. A listed speed may be an easy one, so it only raises a doubt."""
+    limited = np.where(np.isnan(numbers(fleet, "mcr_limit_kw")), np.nan, numbers(fleet, "v_ref_limited_kn"))
+    unlimited = numbers(fleet, "v_ref_kn")
+    remarks.gaps["v_ref_limited_kn is above v_ref_kn, though less power gives no more speed"] = (
+        limited > unlimited
+    )
+    remarks.doubts["v_ref_limited_kn is well above speed_kn: check both"] = np.isnan(unlimited) & (
+        limited > 1.1 * numbers(fleet, "speed_kn")
+    )
 
 
 def _indices(fleet: pd.DataFrame, terms: Terms, assumed: Masks) -> dict[str, np.ndarray]:

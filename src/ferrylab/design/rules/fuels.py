@@ -11,16 +11,17 @@ from ferrylab.design.remarks import Remarks
 from ferrylab.naval.rules import eexi
 
 _SPELLINGS = {
-    "diesel": r"diesel|(ls|uls)?m[dg]o|gas.?oil|dm[ab]",
+    "diesel": r"diesel|(ls|uls)?m[dg]o|gas.?oil|dm[ab]|gas[oö]l(io)?|gasóleo|gazole|a重油|軽油|柴油",
     "lfo": r"lfo|light.?fuel.?oil",
-    "hfo": r"hfo|hsfo|ifo.?\d*|heavy.?fuel.?oil",
+    "hfo": r"hfo|hsfo|ifo.?\d*|heavy.?fuel(.?oil)?|schwer(ö|oe)l|(fioul|fuel).lourd|tungolje|c重油",
     "propane": r"propane",
     "butane": r"butane",
     "ethane": r"ethane",
-    "lng": r"lng|natural.?gas",
-    "methanol": r"methanol|meoh",
+    "lng": r"lng|natural.?gas|gnl|(flüssig)?erdgas",
+    "methanol": r"m[eé]th?anol[oi]?|meoh|メタノール|甲醇",
     "ethanol": r"ethanol",
 }
+_READY_FOR = re.compile(r"\b(lng|gas|methanol|ammonia)[ -](ready|prepared)\b")
 _NAMES = list(_SPELLINGS)
 _OILS = _NAMES[:3]
 _CARBON = np.array([eexi.CARBON_FACTORS[name] for name in _NAMES])
@@ -61,6 +62,10 @@ def carbon_rates(
 
 
 def _named(text: str) -> list[int]:
+    """A fuel that the ship is only ready for does not count."""
+    text = _READY_FOR.sub(" ", text)
+    if re.search(r"\b(ready|prepared|not|no)\b", text):
+        return []
     return [place for place, form in enumerate(_SPELLINGS.values()) if re.search(rf"\b({form})\b", text)]
 
 
@@ -68,8 +73,9 @@ def _fuel(fleet: pd.DataFrame, column: str, remarks: Remarks) -> np.ndarray:
     """The gas or alcohol that a cell names, or else the oil with the most carbon."""
 
     def chosen(text: str) -> float:
-        named = [] if re.search(r"\b(ready|prepared|not|no)\b", text) else _named(text)
-        return max(named, key=lambda place: (_NAMES[place] not in _OILS, _CARBON[place]), default=np.nan)
+        return max(
+            _named(text), key=lambda place: (_NAMES[place] not in _OILS, _CARBON[place]), default=np.nan
+        )
 
     fuel = by_text(fleet, column, chosen)
     text = f"{column} not one of {', '.join(_NAMES)}, so C_F {eexi.DEFAULT_CARBON_FACTOR}"

@@ -20,9 +20,10 @@ STATUSES = ("complies", "fails", "exempt", "unknown")
 _ICE_SPELLINGS = {
     **{numeral + grade: "I" + grade.upper() for numeral in "i1" for grade in "abc"},
     **dict.fromkeys(["iasuper", "1asuper", "ias", "1as"], "IA Super"),
-    **dict.fromkeys(["none", "no", "ii", "iii"], "none"),
+    **dict.fromkeys(["none", "no", "0", "ii", "iii"], "none"),
 }
 _NAMES_SHOWN = 3
+_LIKELY_LOAD = (0.25, 3.0)  # times the default P_AE
 
 
 class Terms(NamedTuple):
@@ -55,13 +56,13 @@ def terms_of(
     _note_hull(fleet, remarks)
     hull = particulars.length_m(fleet), positive(fleet, "beam_m"), positive(fleet, "draught_m")
     f_j = eexi.roro_factor(speed_kn, *hull, particulars.volume_m3(fleet), capped=not paper)
-    aux_kw = _auxiliary_kw(fleet, auxiliary, remarks.assumed)
+    aux_kw = _auxiliary_kw(fleet, auxiliary, remarks)
     if paper:
         f_c, carbon = eexi.paper_capacity_factor(dwt, gt), np.full(len(fleet), eexi.PAPER_CARBON_FACTOR)
         rates = carbon * eexi.DEFAULT_SFC_MAIN_G_KWH, carbon * eexi.DEFAULT_SFC_AUX_G_KWH
         return Terms(speed_kn, f_j, f_c, aux_kw, *rates, f_c * dwt)
     f_c, rates = eexi.capacity_factor(dwt, gt), carbon_rates(fleet, remarks, estimate_sfc)
-    return Terms(speed_kn, f_j, f_c, aux_kw, *rates, f_c * _ice(fleet, remarks.assumed) * dwt)
+    return Terms(speed_kn, f_j, f_c, aux_kw, *rates, f_c * _ice(fleet, remarks) * dwt)
 
 
 def exemptions_of(fleet: pd.DataFrame, remarks: Remarks) -> Masks:
@@ -183,24 +184,33 @@ def _note_hull(fleet: pd.DataFrame, remarks: Remarks) -> None:
     remarks.assumed[particulars.DEMIHULL_ASSUMPTION] = unsaid & twin
 
 
-def _auxiliary_kw(fleet: pd.DataFrame, auxiliary: str, assumed: Masks) -> np.ndarray:
-    stated = numbers(fleet, "aux_power_kw")
+def _auxiliary_kw(fleet: pd.DataFrame, auxiliary: str, remarks: Remarks) -> np.ndarray:
+    stated, assumed = numbers(fleet, "aux_power_kw"), remarks.assumed
+    usual = eexi.auxiliary_power_kw(numbers(fleet, "gt"))
+    remarks.doubts[
+        "aux_power_kw is far from the usual 0.866 GT^0.732: give the load at sea, not the generators' "
+        "rating, or leave it empty"
+    ] = (stated < _LIKELY_LOAD[0] * usual) | (stated > _LIKELY_LOAD[1] * usual)
     if auxiliary == "general":
         assumed["P_AE by the general rule"] = np.isnan(stated)
         return first_known(stated, eexi.general_auxiliary_power_kw(numbers(fleet, "main_power_kw")))
     assumed["P_AE = 0.866 GT^0.732"] = np.isnan(stated)
-    return first_known(stated, eexi.auxiliary_power_kw(numbers(fleet, "gt")))
+    return first_known(stated, usual)
 
 
-def _ice(fleet: pd.DataFrame, assumed: Masks) -> np.ndarray:
+def _ice(fleet: pd.DataFrame, remarks: Remarks) -> np.ndarray:
     classes = [*eexi.ICE_CLASSES, "none", ""]
     place = by_text(
         fleet,
         "ice_class",
         lambda text: classes.index(_ICE_SPELLINGS.get(re.sub(r"^ice|[\W_]", "", text), "")),
     )
-    assumed["no ice class"] = np.isnan(place)
-    assumed[f"ice class not one of {', '.join(eexi.ICE_CLASSES)}, so no credit"] = place == classes.index("")
+    remarks.assumed["no ice class"] = np.isnan(place)
+    other, is_other = (
+        f"ice class not one of {', '.join(eexi.ICE_CLASSES)}, so no credit",
+        place == classes.index(""),
+    )
+    remarks.assumed[other] = remarks.doubts[f"{other}: give its Finnish-Swedish equivalent"] = is_other
     factor, dwt = np.ones(len(fleet)), numbers(fleet, "dwt_t")
     for index, name in enumerate(eexi.ICE_CLASSES):
         factor[place == index] = eexi.ice_factor(dwt[place == index], name)

@@ -23,6 +23,10 @@ _MECHANICAL = re.compile(r"me[ck]h?ani|geared|gearbox|direct|(?<!non)conventiona
 _ENGINE = re.compile(r"diesel|lng|dualfuel|methanol|stroke|speed|reciprocating|hfo|m[dg]o|^(gas|df|dm)$")
 _SUSPECT = re.compile(rf"{_ELECTRIC}|hybrid|turbin|batter|fuelcell|steam|cod[ao]g|pod")
 _PROPULSOR = re.compile(r"([cf]pp|waterjet|jet|voith|schneider)*s?")
+_HEDGE = re.compile(
+    r"\?|\b(no|nein|false)\W*$|\b(or|oder|plan\w*|geplant|option\w*|future|propos\w*|former\w*|until|tb[cd])\b"
+)
+_PISTONS = re.compile(r"(?!.*(gen|ele[ck]tr)).*(diesel|stroke|reciprocating)")
 
 _CLAUSES = re.compile(r"[,;:()\[\]+&]| - |\b(?:with|and|plus|mit|und|med|avec)\b")
 _DENIED = re.compile(rf"\b(not|non|no|without|nicht|ohne)\W*(diesel\W*)?({_SUSPECT.pattern})\w*")
@@ -38,21 +42,27 @@ _FILLER = re.compile(
 
 
 def propulsion_of(text: str) -> Propulsion:
-    """An exemption needs the leading clause to be a known name, whole, with no mechanical drive beside it.
+    """An exemption needs the leading clause to be a known name, whole, with no mechanical drive or doubt.
 
     Clauses on other plant, such as an electric bow thruster or a hybrid scrubber, do not count.
     """
     clauses = _clauses(text)
     mechanical = any(map(_MECHANICAL.search, clauses))
-    if clauses and not mechanical:
+    if clauses and not mechanical and not _HEDGE.search(text.lower()):
         if _EXEMPT.fullmatch(clauses[0]):
-            return Propulsion.EXEMPT
+            return Propulsion.UNCLEAR if _may_share_shafts(clauses) else Propulsion.EXEMPT
         if _HYBRID.fullmatch(clauses[0]):
             return Propulsion.HYBRID
     if any(map(_SUSPECT.search, clauses)):
         return Propulsion.UNCLEAR
     known = mechanical or any(map(_ENGINE.search, clauses)) or all(map(_PROPULSOR.fullmatch, clauses))
     return Propulsion.CONVENTIONAL if known else Propulsion.UNCLEAR
+
+
+def _may_share_shafts(clauses: list[str]) -> bool:
+    """Diesels beside an electric drive make its current, but beside a turbine or a battery they may not."""
+    is_mixed = re.search("turbin|batter|fuelcell", clauses[0]) and any(map(_PISTONS.match, clauses[1:]))
+    return bool(is_mixed) and not any(re.search(_ELECTRIC, clause) for clause in clauses)
 
 
 def _clauses(text: str) -> list[str]:

@@ -15,6 +15,12 @@ from ferrylab.io.formats.decoding import choose_encoding, text_blocks
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _WHOLE = re.compile(r"[-+]?\d+(?:_\d+)*")
 _DECIMAL = re.compile(r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_SLIPS = (
+    (r"\t", "Use spaces, not tabs."),
+    (r"^\s*\*|: +\*\W", 'Put a pattern that starts with * in quotes, as in "*.csv".'),
+    (r": +,\s*(#.*)?$", 'Put the comma in quotes: ",".'),
+    (r'"[^"]*\\', "Write a path with / in place of the backslash."),
+)
 _MOST_VALUES, _DEEPEST = 200_000, 30
 
 
@@ -30,7 +36,9 @@ def read_yaml_nodes(path: Path, encoding: str | None = None) -> tuple[list[yaml.
         mark = getattr(error, "problem_mark", None)
         place = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         problem = getattr(error, "problem", "it is not plain text, or is nested too deeply")
-        raise InputError(f"{file}{place}: not valid YAML: {problem}.") from None
+        line = text.split("\n")[mark.line : mark.line + 1] if mark else []
+        remedy = next((f" {words}" for slip, words in _SLIPS if re.search(slip, "".join(line))), "")
+        raise InputError(f"{file}{place}: not valid YAML: {problem}.{remedy}") from None
 
 
 def refuse_repeated_keys(keys: Iterable[yaml.Node], file: str, remedy: str) -> None:
@@ -75,6 +83,11 @@ class PlainValues:
         refuse_repeated_keys((key for key, _ in node.value), self.file, "Join the two, or keep one.")
         values: dict[str, Any] = {}
         for key, value in node.value:
+            if node.flow_style and value.value == "" and not key.style and re.search(r"^\d+$|:", key.value):
+                raise InputError(
+                    f"{self.file}, line {key.start_mark.line + 1}: {key.value!r} stands alone between the "
+                    "braces. Write a space after each colon, and a decimal point, as in {lpp_m: 3.2}."
+                )
             if not key.tag.endswith(":merge"):
                 values[key.value] = self.of(value, (*keys, key.value), depth)
                 continue

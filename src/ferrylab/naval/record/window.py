@@ -20,6 +20,7 @@ _FREQUENCY_BAND = 0.015
 _NOISE_BAND = 6.0  # standard deviations, from least to greatest
 _SHORTEST_SHARE = 0.15  # of the time that the run lasts
 _FEWEST_BLOCKS = 5
+_NOISE_SAMPLES = 48
 _SETTLING_SHARE, _BRAKING_SHARE = 0.1, 0.05  # of a steady stretch, left off its start and its end
 
 
@@ -61,7 +62,9 @@ def _first_stir(blocks: Blocks, values: np.ndarray, baseline: slice) -> int:
     """The first of two blocks running that stray from the baseline by more than its noise."""
     squares = values - values[baseline].mean()
     straying = np.sqrt(blocks.mean(np.square(squares, out=squares)))
-    stirred = straying > 3 * values[baseline].std() + 0.01 * straying.max()
+    # A baseline of a few samples can be quiet by chance.
+    jitter = 1.4826 * np.median(np.abs(np.diff(values[:_NOISE_SAMPLES], 2))) / np.sqrt(6)
+    stirred = straying > 3 * max(values[baseline].std(), jitter) + 0.01 * straying.max()
     found = np.flatnonzero(stirred[:-1] & stirred[1:])
     return int(found[0]) if len(found) else len(blocks)
 
