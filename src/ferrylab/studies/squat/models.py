@@ -31,7 +31,7 @@ _PAPER_FEATURES = {
 }
 _SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
 _GMDH_DEPTHS = (2, 3, 4)
-# Among many free models, a choice on few conditions goes by luck. Then only the stiff ones correct Tuck.
+# On few conditions the freer families take time and gain nothing, so only the stiff ones correct Tuck.
 AMPLE_CONDITIONS = 30
 _STIFF, _PAPERS = ("linear", "RBF", "Gaussian process"), ("ANFIS", "GMDH")
 _TOO_FREE = f"Below {AMPLE_CONDITIONS} conditions, ANFIS and GMDH on Tuck are shown but not chosen."
@@ -209,13 +209,13 @@ def _left_by_theory(features: Mapping[str, Any]) -> dict[str, Any]:
     """The set-up as it bears on what Tuck's theory leaves out, in terms that mean the same in any fairway.
 
     The position counts as nearness to one wall rather than the other. A propeller's suction still grows at
-    the loadings of shallow water, so it levels off later.
+    the loadings of shallow water, so it levels off later. The theory already has the depth.
     """
     recast = {
         "tanh_y_over_B": ("off_centre", abs(PASSAGE.beam_m / WALLS[0] - PASSAGE.beam_m / WALLS[1])),
         "tanh_nT_over_V": ("propeller", _SET_UP["propeller_rate_1_s"][1] / _HEAVY_LOADING),
     }
-    kept = {name: expr for name, expr in features.items() if name not in recast}
+    kept = {name: expr for name, expr in features.items() if name not in (*recast, "delta")}
     return kept | {label: np.tanh(expr) for name, (label, expr) in recast.items() if name in features}
 
 
