@@ -75,6 +75,7 @@ class Kind:
     Rows that agree in a column of ``identity`` describe the same thing; the best column comes first. A lesser
     one does not count where a better one, or a column of ``distinguishing``, tells the rows apart.
     Runs that differ in a column of ``conditions`` belong to different curves.
+    A ``spare`` column costs no file and no row: if it cannot be read whole, it is left unused with a warning.
     """
 
     name: str
@@ -86,6 +87,7 @@ class Kind:
     identity: tuple[str, ...] = ()
     distinguishing: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
+    spare: tuple[str, ...] = ()
 
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.name == name), None)

@@ -68,6 +68,8 @@ MOTIONS = (
     Column("wave_climate", "", "File of significant_height_m, peak_period_s and share_pct", text=True),
 )
 NEW_SHIP = (*RULES, *FORM, *PROPULSION, *MOTIONS)
+# A fleet table may use these headers in a sense of its own, as with an LCB from the aft perpendicular.
+SPARE = (*(column.name for column in NEW_SHIP), "sfc_pilot_g_kwh", "sfc_liquid_g_kwh", "gas_share_pct")
 
 WAVE_CLIMATE = Kind(
     "wave climate",

@@ -194,4 +194,5 @@ KIND = Kind(
     orders=(Order("lpp_m", "loa_m", or_equal=True),),
     distinguishing=("year_built",),
     identity=("imo", "name"),
+    spare=design.SPARE,
 )

@@ -48,6 +48,7 @@ CONCEPT = replace(
     min_rows=1,
     identity=(),
     distinguishing=(),
+    spare=(),
 )
 
 

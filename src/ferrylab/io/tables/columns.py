@@ -1,6 +1,7 @@
 """One column of a sheet as the column of the catalogue that it was matched to."""
 
 import re
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.column import Column, Kind
-from ferrylab.io.table import Problem, Table
+from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Problem, Table
+from ferrylab.io.tables.checks import describe, find_problems
 from ferrylab.io.tables.constants import spellings
 from ferrylab.io.tables.headers import key
-from ferrylab.io.tables.names import Match, rival_units
+from ferrylab.io.tables.matching import measures_something_else
+from ferrylab.io.tables.names import NAMED_BY_USER, Match, rival_units
 from ferrylab.io.tables.proportions import Figures, proven_reading
 from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
@@ -50,6 +53,31 @@ def extra_column(sheet: Sheet, header: str, table: Table) -> Cells:
             f"such as {unreadable[0].value!r} in row {unreadable[0].row}."
         )
     return values
+
+
+def without_unfit_spares(
+    sheet: Sheet, matches: dict[str, Match], kind: Kind, table: Table
+) -> dict[str, Match]:
+    """One bad cell puts a whole spare column in doubt, unless the user said which column it is."""
+    kept = dict(matches)
+    for name, match in matches.items():
+        if name in kind.spare and match.rank != NAMED_BY_USER and (fault := _fault(sheet, match, kind)):
+            del kept[name]
+            table.warnings.append(f"{fault.removesuffix('.')}. So {match.header!r} is kept, but not used.")
+    return kept
+
+
+def _fault(sheet: Sheet, match: Match, kind: Kind) -> str:
+    name, trial = match.column.name, Table(kind.name, pd.DataFrame())
+    if measures_something_else(match):
+        return f"{sheet.file}, column {match.header!r}: {name} cannot be in {match.unit}"
+    try:
+        cells = known_columns(sheet, {name: match}, kind, trial)
+    except InputError as error:
+        return str(error)
+    trial.frame = pd.DataFrame(cells).assign(**{SOURCE_FILE: sheet.file, SOURCE_ROW: sheet.rows})
+    problems = trial.problems or find_problems(trial, replace(kind, columns=(match.column,), orders=()))
+    return describe(problems[0]) if problems else ""
 
 
 def _read(sheet: Sheet, match: Match, kind: Kind, table: Table) -> Cells:

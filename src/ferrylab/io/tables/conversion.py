@@ -11,7 +11,7 @@ from ferrylab.io.catalogue.conditions import mixed_conditions
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.tables.advice import offers, overlooked
-from ferrylab.io.tables.columns import extra_column, known_columns
+from ferrylab.io.tables.columns import extra_column, known_columns, without_unfit_spares
 from ferrylab.io.tables.constants import fill_constants, nearest_column
 from ferrylab.io.tables.headers import key, snake_case
 from ferrylab.io.tables.matching import candidates, measures_something_else, renamed, settled_matches
@@ -26,7 +26,7 @@ def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool
     With ``require``, a missing column or a table without rows is an InputError.
     """
     table = sheet.new_table(kind.name, options)
-    matches = settled_matches(sheet, kind, options, table)
+    matches = without_unfit_spares(sheet, settled_matches(sheet, kind, options, table), kind, table)
     names = {match.header: name for name, match in matches.items()}
     free = [header for header in sheet.headers if header not in names]
     _refuse_other_quantities(sheet, matches, free)

@@ -29,7 +29,8 @@ _HULL_SIZES = ("loa_m", "lpp_m", "beam_m", "draught_m")
 
 def match_headers(sheet: Sheet, kind: Kind, options: ReadOptions) -> dict[str, Match]:
     """For each canonical column that the sheet has, its best header, in the order of the file."""
-    return {name: _best(sheet.file, rivals) for name, rivals in candidates(sheet, kind, options).items()}
+    found = candidates(sheet, kind, options)
+    return {name: _best(sheet.file, rivals, name in kind.spare) for name, rivals in found.items()}
 
 
 def settled_matches(sheet: Sheet, kind: Kind, options: ReadOptions, table: Table) -> dict[str, Match]:
@@ -89,12 +90,13 @@ def _match(sheet: Sheet, header: str, kind: Kind, options: ReadOptions) -> Match
     return Match(header, match.column, unit, NAMED_BY_USER if target else match.rank, any(given[:2]))
 
 
-def _best(file: str, rivals: list[Match]) -> Match:
+def _best(file: str, rivals: list[Match], is_spare: bool) -> Match:
     def merit(match: Match) -> tuple[bool, int, int]:
         return measures_something_else(match), match.rank, misfit(match.unit, match.column)
 
     best, *others = sorted(rivals, key=merit)
-    if others and merit(others[0]) == merit(best) and not (best.column.text and best.rank > STEM):
+    any_will_do = is_spare or (best.column.text and best.rank > STEM)
+    if others and merit(others[0]) == merit(best) and not any_will_do:
         raise InputError(
             f"{file}: both {best.header!r} and {others[0].header!r} could be {best.column.name}. "
             f"Choose with --column '{best.header}={best.column.name}' (columns in params.yaml)."
