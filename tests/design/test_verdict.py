@@ -135,3 +135,19 @@ def test_without_a_workspace_the_verdict_comes_first(cli, tmp_path, monkeypatch)
     assert "On the route: within the passenger limit 70 %" in answer.out
     assert "`ferrylab run` would add" in answer.out
     assert "fails EEDI phase 3" in Path("sheet.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_the_highest_powers_comply_when_stated_and_a_little_more_does_not():
+    ships = [{"fuel": "lng"}, {"year_built": 2005, "main_power_kw": 34_000}]
+    new, old, hopeless = assessed(*ships, {})
+    found = [("main_power_kw", new.highest_complying_power_kw), ("mcr_limit_kw", old.highest_power_kw)]
+    again = assessed(
+        *(
+            ship | {name: kw * more}
+            for ship, (name, kw) in zip(ships, found, strict=True)
+            for more in (1, 1.003)
+        )
+    )
+    assert [ship.compliance for ship in again] == ["complies", "fails"] * 2
+    assert pd.isna(hopeless.highest_complying_power_kw)

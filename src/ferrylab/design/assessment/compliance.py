@@ -1,5 +1,6 @@
 """The verdict of the rule that applies to each concept, on the speed-power curve of its hull."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ POWER_DOUBT = 0.15
 
 _LOAD = eexi.main_engine_power_kw(1.0)
 _LOAD_UNDER_LIMIT = eexi.main_engine_power_kw(np.inf, 1.0)
+_STEPS, _MOST_OVER_BRAKE = 41, 10.0
 _SHARED = ("high_speed", "reason", "assumptions", "warnings", "reference_speed_kn")
 
 
@@ -90,19 +92,24 @@ def verdicts(
         "at_fleet_power": (fleet_kw, first_known(stated_kn, design_kn)),
         "at_curve_speed": (power, theory_kn),
     }
+    powers, speeds = (np.column_stack(pair) for pair in zip((power, v_ref), *others.values(), strict=True))
+    slowed = _limited_kn(curves, powers, speeds, column(ships, "mcr_limit_kw"))
+    stated_slowed = column(ships, "v_ref_limited_kn")
     judged = _judged(
-        ships, *(np.column_stack(pair) for pair in zip((power, v_ref), *others.values(), strict=True))
+        ships, powers, speeds, v_ref_limited_kn=np.where(np.isnan(stated_slowed), slowed, stated_slowed)
     )
     margins = judged["compliance_margin_pct"].to_numpy().reshape(len(ships), -1)
     found = judged.iloc[:: 1 + len(others)].set_axis(ships.index)
     unlimited = ships.drop(columns=["mcr_limit_kw", "v_ref_limited_kn"], errors="ignore")
     by_speed = _margins(unlimited, needed, curves.speed_kn(_LOAD * needed))
+    top_kn = np.where(_trusted(powering, curves), curves.figures["speed_kn"], 0).max(axis=1)
     found = found.assign(
         judged_power_kw=power,
         judged_at=np.select(
             [~np.isnan(stated_kw), ~np.isnan(sized), ~np.isnan(power)], ["stated", "needed", "fleet"], ""
         ),
         curve_speed_kn=theory_kn,
+        highest_complying_power_kw=_highest_engines_kw(unlimited, curves, np.minimum(ceiling, top_kn), power),
         **{f"compliance_margin_{name}_pct": margins[:, place] for place, name in enumerate(others, 1)},
         **_complying_speeds(powering, curves, by_speed),
     )
@@ -153,11 +160,15 @@ def _margins(
     )
 
 
+def _trusted(powering: Powering, curves: PowerCurves) -> np.ndarray:
+    froude = curves.figures["froude"]
+    fastest = np.maximum(holtrop.RANGE["Froude number"][1], froude[:, [DESIGN]])
+    return powering.curves.bodies.slender | (froude <= fastest)
+
+
 def _complying_speeds(powering: Powering, curves: PowerCurves, margins: np.ndarray) -> dict[str, np.ndarray]:
     """The fastest run of design speeds that comply, as far as the method can be trusted."""
-    speeds, froude = curves.figures["speed_kn"], curves.figures["froude"]
-    fastest = np.maximum(holtrop.RANGE["Froude number"][1], froude[:, [DESIGN]])
-    trusted = powering.curves.bodies.slender | (froude <= fastest)
+    speeds, trusted = curves.figures["speed_kn"], _trusted(powering, curves)
     highest, lowest, cause = _last_run(speeds, np.where(trusted, margins, np.nan))
     causes = np.array(["", "the rule", "the method's range", "the end of the curve"], dtype=object)
     return {
@@ -192,19 +203,55 @@ def _last_run(x: np.ndarray, margins: np.ndarray) -> tuple[np.ndarray, np.ndarra
     )
 
 
+def _highest(margins_at: Callable[[np.ndarray], np.ndarray], powers_kw: np.ndarray) -> np.ndarray:
+    """The highest whole power that complies, sought among each row's rising powers and then between two."""
+    rows = np.arange(len(powers_kw))
+    for _ in range(2):
+        powers_kw = np.floor(powers_kw)
+        places = np.arange(powers_kw.shape[1])
+        top = np.where(margins_at(powers_kw) >= 0, places, -1).max(axis=1)
+        highest = np.where(top < 0, np.nan, powers_kw[rows, top])
+        powers_kw = np.linspace(highest, powers_kw[rows, np.minimum(top + 1, places[-1])], _STEPS, axis=1)
+    return highest
+
+
+def _highest_engines_kw(
+    ships: pd.DataFrame, curves: PowerCurves, top_kn: np.ndarray, judged_kw: np.ndarray
+) -> np.ndarray:
+    """The most ``main_power_kw`` that complies on the curve, if it makes the design speed."""
+    least_kw, stated_kn = curves.figures["brake_power_kw"][:, DESIGN], column(ships, "v_ref_kn")
+
+    def margins_at(power_kw: np.ndarray) -> np.ndarray:
+        on_curve = np.minimum(curves.speed_kn(_LOAD * power_kw), top_kn[:, None])
+        return _margins(ships, power_kw, np.where(np.isnan(stated_kn), on_curve, stated_kn))
+
+    powers_kw = least_kw[:, None] * np.geomspace(1, _MOST_OVER_BRAKE, _STEPS)
+    return _highest(margins_at, np.sort(np.column_stack([powers_kw, np.maximum(least_kw, judged_kw)])))
+
+
+def _limited_kn(
+    curves: PowerCurves, power_kw: np.ndarray, v_ref_kn: np.ndarray, limit_kw: np.ndarray
+) -> np.ndarray:
+    """Under an overridable limit a ship slows down along its curve through V_ref. NaN without a limit."""
+    share = np.minimum(_LOAD_UNDER_LIMIT * limit_kw / (_LOAD * power_kw), 1)
+    return np.minimum(curves.speed_kn(share * curves.brake_kw(v_ref_kn)), v_ref_kn)
+
+
 def _under_a_limit(
     ships: pd.DataFrame, curves: PowerCurves, power_kw: np.ndarray, v_ref_kn: np.ndarray
 ) -> dict[str, np.ndarray]:
-    """An existing ship complies by an overridable limit, and slows down along its curve through V_ref."""
-    speeds = v_ref_kn[:, None] * np.linspace(0.4, 1, 61)
-    brake = curves.brake_kw(speeds)
-    limits = (_LOAD * power_kw)[:, None] * brake / brake[:, -1:] / _LOAD_UNDER_LIMIT
-    unlimited = (np.broadcast_to(values[:, None], speeds.shape) for values in (power_kw, v_ref_kn))
-    margins = _margins(ships, *unlimited, mcr_limit_kw=limits, v_ref_limited_kn=speeds)
-    highest = _last_run(speeds, margins)[0]
+    """The highest limit under which an existing ship complies."""
+
+    def margins_at(limit_kw: np.ndarray) -> np.ndarray:
+        power, v_ref, _ = np.broadcast_arrays(power_kw[:, None], v_ref_kn[:, None], limit_kw)
+        speeds = _limited_kn(curves, power, v_ref, limit_kw)
+        margins = _margins(ships, power, v_ref, mcr_limit_kw=limit_kw, v_ref_limited_kn=speeds)
+        return np.where(np.isnan(speeds), np.nan, margins)
+
+    limit = _highest(margins_at, power_kw[:, None] * np.linspace(0.05, _LOAD / _LOAD_UNDER_LIMIT, _STEPS))
     return {
-        "highest_complying_speed_kn": highest,
+        "highest_complying_speed_kn": _limited_kn(curves, power_kw, v_ref_kn, limit),
         "lowest_complying_speed_kn": np.full(len(ships), np.nan),
-        "highest_speed_set_by": np.where(np.isnan(highest), "", "a power limit"),
-        "highest_power_kw": np.floor(_last_run(limits, margins)[0]),
+        "highest_speed_set_by": np.where(np.isnan(limit), "", "a power limit"),
+        "highest_power_kw": limit,
     }

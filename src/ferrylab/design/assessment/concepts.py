@@ -37,6 +37,7 @@ _OF_THE_VERDICT = (
         "judged_power_kw",
         "reference_speed_kn",
         "highest_power_kw",
+        "highest_complying_power_kw",
     ),
     *("highest_complying_speed_kn", "highest_speed_set_by", "lowest_complying_speed_kn"),
 )
