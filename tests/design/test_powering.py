@@ -83,7 +83,7 @@ def test_a_stretched_shape_makes_the_waves_of_that_hull():
 
 
 def test_the_method_suits_the_ship(powering):
-    slender = {"lpp_m": 100, "beam_m": 12, "draught_m": 3, "block_coefficient": 0.42, "speed_kn": 36}
+    slender = {"lpp_m": 100, "beam_m": 10, "draught_m": 3, "block_coefficient": 0.42, "speed_kn": 36}
     rows = powering(
         [FERRY, CATAMARAN, slender, slender | {"speed_kn": 18}, FERRY | {"hull_type": "trimaran"}]
     ).rows
@@ -184,3 +184,40 @@ def test_a_ship_inherits_its_parents_miss(powering):
 )
 def test_what_is_doubtful_or_unused_is_said(powering, changes, said):
     assert said in powering(FERRY | changes, tank=[{"speed_m_s": 2, "total_resistance_n": 50}]).err
+
+
+def test_power_has_no_step_between_the_methods():
+    hull = {"lpp_m": 100, "beam_m": 10, "draught_m": 3.5, "block_coefficient": 0.5, "speed_kn": 34}
+    by_beam = power_fleet(pd.DataFrame([hull | {"beam_m": beam} for beam in (10, 11, 12, 12.7, 12.8)]))
+    assert by_beam["method"].tolist() == ["michell", "blend", "blend", "blend", "holtrop"]
+    assert by_beam["brake_power_kw"].is_monotonic_increasing
+    slower, faster = power_fleet(pd.DataFrame([hull | {"speed_kn": v} for v in (24.55, 24.65)])).itertuples()
+    assert (slower.method, faster.method) == ("holtrop", "blend")
+    assert 1 < faster.brake_power_kw / slower.brake_power_kw < 1.04
+
+
+def test_a_double_ender_is_alike_at_both_ends(powering):
+    alike = {"lcb_pct": 0, "bulb_area_m2": 0, "transom_area_m2": 0}
+    answer = powering([FERRY | {"hull_type": "double-ended"}, FERRY | alike])
+    assert answer.rows[0]["brake_power_kw"] == answer.rows[1]["brake_power_kw"]
+    assert "forward propeller" in answer.err
+
+
+def test_tank_runs_in_two_conditions_are_refused(powering):
+    runs = {"lpp_m": 170, "speed_kn": [20, 22] * 2, "total_resistance_n": [8e5, 10e5, 12e5, 15e5]}
+    answer = powering(FERRY | {"tank_resistance": "t.csv"}, t=runs | {"water_depth_m": [90, 90, 9, 9]})
+    assert "the runs differ in water_depth_m" in answer.err
+    assert not answer.out
+
+
+def test_what_is_doubtful_in_a_measurement_is_said(powering):
+    runs = {"lpp_m": 170, "speed_kn": [20, 22], "Resistance (kN)": [800, 1000], "Drag (kN)": [700, 900]}
+    answer = powering(FERRY | {"tank_resistance": "t.csv"}, "--knots", "12,22", t=runs)
+    assert "is read from 'Resistance (kN)', not 'Drag (kN)'" in answer.err
+    assert "beyond the tested speeds" in answer.err
+
+
+def test_a_guessed_waterline_and_a_margin_as_a_fraction_are_said(powering):
+    answer = powering(FERRY | {"offsets": DELFT["offsets"], "sea_margin_pct": 0.15})
+    assert "give its design waterline" in answer.err
+    assert "write 15 for 15 %" in answer.err

@@ -3,8 +3,12 @@
 import argparse
 from pathlib import Path
 
+import pandas as pd
+
 from ferrylab.cli.output import add_format_argument, emit_with_assumptions, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
+from ferrylab.design.particulars import numbers
+from ferrylab.design.powering.ships import underpowered
 from ferrylab.design.rules.eedi import BEFORE_THE_RULE, lines_in_words
 from ferrylab.design.rules.fleet_file import screen_new_ships_file
 from ferrylab.design.rules.index import batch_warnings, count_of, some_of
@@ -15,6 +19,7 @@ _BRIEF = [
     *("name", "eedi_status", "eedi_attained", "eedi_required", "eedi_phase", "highest_power_kw"),
     *("assumptions", "reason"),
 ]
+_OF_THE_CURVE = ["trial_speed_kn", "trial_power_kw", "trials", "tank_resistance", "offsets"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
     if args.format == "table":
         screen["assumptions"] = screen["assumptions"].where(screen["eedi_attained"].notna())
     emit_with_assumptions(screen, args.format, _BRIEF)
-    for line in lines_in_words(screen):
+    for line in lines_in_words(screen[screen["eedi_phase"].isin(list(REDUCTION_PCT))]):
         note(line)
     note(f"{count_of(screen['eedi_status'])}. For design screening, not certification.")
     if len(old := screen.loc[screen["reason"].str.contains(BEFORE_THE_RULE), "name"]):
@@ -49,3 +54,20 @@ def run(args: argparse.Namespace) -> None:
         )
     for warning in batch_warnings(screen, "EEDI"):
         warn(warning)
+    _doubt_speeds(table.frame, screen)
+
+
+def _doubt_speeds(ships: pd.DataFrame, screen: pd.DataFrame) -> None:
+    """The index falls steeply with V_ref, which is taken here on trust."""
+    measured = ships.filter(_OF_THE_CURVE).notna()
+    if unused := [name for name in measured if measured[name].any()]:
+        warn(f"Not used here: {', '.join(unused)}. `ferrylab assess` takes V_ref from such data.")
+    complying = screen[screen["eedi_status"] == "complies"]
+    weak = underpowered(
+        ships.loc[complying.index], *(numbers(complying, n) for n in ("reference_speed_kn", "p_me_kw"))
+    )
+    if weak.any():
+        warn(
+            "Ships that comply at a V_ref which 75 % of their power is unlikely to reach: "
+            f"{some_of(complying['name'][weak])}. Check v_ref_kn, or let `ferrylab assess` find it."
+        )

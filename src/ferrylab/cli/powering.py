@@ -18,7 +18,8 @@ from ferrylab.design.powering.bodies import METHODS
 from ferrylab.design.powering.ships import METHOD_NAMES, Powering, powering_of, with_design_speed
 from ferrylab.design.rules.index import said_once, some_of
 from ferrylab.errors import InputError, warn
-from ferrylab.io.kinds.concepts import CONCEPT, find_file, read_concepts
+from ferrylab.io.catalogue.design import SPARE
+from ferrylab.io.kinds.concepts import CONCEPT, find_file, read_ships
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.remarks import SEPARATOR
 from ferrylab.io.table import SOURCE_ROW
@@ -53,8 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     workspace = Workspace.find_or_none()
     folders = [args.file.parent, *([workspace.root, workspace.data] if workspace else [])]
-    kind = replace(CONCEPT, required=_SIZE if args.knots else (*_SIZE, ("speed_kn",)))
-    table = read_concepts(args.file, read_options(args), folders, kind)
+    required = _SIZE if args.knots else (*_SIZE, ("speed_kn",))
+    kind = replace(CONCEPT, required=required, spare=tuple(NOT_FOR_POWERING.intersection(SPARE)))
+    table = read_ships(args.file, read_options(args), kind)
     report_reading(table)
     if len(table.frame) * len(args.knots) > _MOST_ROWS:
         raise InputError(f"{args.file}: ships times speeds exceed {_MOST_ROWS:,} rows. Ask for fewer speeds.")
@@ -72,7 +74,9 @@ def run(args: argparse.Namespace) -> None:
     brief = [*_BRIEF, *(["reason"] if (result["reason"] != "").any() else [])]
     _emit(result.reset_index(drop=True), args.format, brief)
     note("brake_power_kw is in calm, deep water. required_power_kw adds the sea and engine margins.")
-    _warn(powering, result)
+    if "lcf_pct" in ships and (ships["lcf_pct"].notna() & (powering.methods == "holtrop")).any():
+        note("lcf_pct is not used by Holtrop's method.")
+    _warn(powering, result, args.knots)
 
 
 def _emit(result: pd.DataFrame, output_format: str, brief: list[str]) -> None:
@@ -146,7 +150,7 @@ def _locate(name: str, folders: list[Path], workspace: Workspace | None) -> tupl
     return path, options_for_file(workspace, path) if workspace else ReadOptions()
 
 
-def _warn(powering: Powering, result: pd.DataFrame) -> None:
+def _warn(powering: Powering, result: pd.DataFrame, knots: list[float]) -> None:
     result = result.assign(name=result["name"].fillna("row " + result["row"].astype("str")))
     ships = result[~result.index.duplicated()]
     answered = (ships["reason"] == "").to_numpy()
@@ -157,6 +161,10 @@ def _warn(powering: Powering, result: pd.DataFrame) -> None:
         [SEPARATOR.join(texts) for texts, ok in zip(powering.warnings, answered, strict=True) if ok],
     ):
         warn(text)
+    if len(far := ships["name"][answered & powering.untested(knots)]):
+        warn(
+            f"Some of --knots lie beyond the tested speeds, so the nearest correction holds: {some_of(far)}."
+        )
     outside = result[result["outside_range"] != ""].sort_values("speed_kn", kind="stable")
     worst = outside[~outside.index.duplicated(keep="last")].sort_index()
     for ship in worst.head(_NAMED).itertuples():

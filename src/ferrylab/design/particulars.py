@@ -10,7 +10,8 @@ import pandas as pd
 from ferrylab.io.catalogue import design
 from ferrylab.io.remarks import problems_by_row
 from ferrylab.io.table import SOURCE_ROW, Table
-from ferrylab.naval.constants import SEA_WATER
+from ferrylab.naval.constants import KNOT_M_S, SEA_WATER
+from ferrylab.naval.froude import unit_speed_m_s
 
 # The sample fleet has Lpp/LOA = 0.918 ± 0.026 and C_B = 0.58 ± 0.07.
 LPP_OVER_LOA = 0.918
@@ -25,8 +26,9 @@ DEMIHULL_OVER_BEAM = 0.2
 DEMIHULL_BLOCK_COEFFICIENT = 0.5
 DEMIHULL_ASSUMPTION = f"block coefficient {DEMIHULL_BLOCK_COEFFICIENT} of each demihull"
 
+_DOUBLE_ENDED = r"double.?end|doppelend|amphidrom"
 _HULLS = {
-    1: r"mono|single|einrumpf|ro.?(ro|pax)|double.?end|conventional",
+    1: rf"mono|single|einrumpf|ro.?(ro|pax)|conventional|{_DOUBLE_ENDED}",
     2: r"[ck]atamar|\bcat\b|(twin|two).?hull|swath|wave.?pierc",
     3: r"trimar",
 }
@@ -73,6 +75,10 @@ def stated_hulls(fleet: pd.DataFrame) -> np.ndarray:
     return by_text(
         fleet, "hull_type", lambda text: max(n * bool(re.search(form, text)) for n, form in _HULLS.items())
     )
+
+
+def is_double_ender(fleet: pd.DataFrame) -> np.ndarray:
+    return by_text(fleet, "hull_type", lambda text: bool(re.search(_DOUBLE_ENDED, text))) == 1
 
 
 def n_hulls(fleet: pd.DataFrame) -> np.ndarray:
@@ -134,14 +140,18 @@ def with_defaults(fleet: pd.DataFrame) -> pd.DataFrame:
     fill("demihull_beam_m", np.where(twin, beam, np.nan))
     block = volume / (hulls * lwl * beam * draught)
     # A fine hull gets a slacker bilge, and a very full one a harder, so that C_P stays that of a ship.
-    least_prismatic = np.where(twin, 0.63, np.interp(block, (0.35, 0.5), (0.6, 0.52)))
+    # Beyond the main hump of wave resistance a hull has full ends, as a demihull does.
+    froude = np.nan_to_num(numbers(fleet, "speed_kn") * KNOT_M_S / unit_speed_m_s(lwl))
+    by_speed = np.interp(np.where(twin, np.inf, froude), (0.35, 0.45), (0.52, 0.63))
+    least_prismatic = np.maximum(by_speed, np.interp(block, (0.35, 0.5), (0.6, 0.52)))
     midship = np.clip(0.96, np.minimum(block / 0.85, 0.998), block / least_prismatic)
     prismatic = block / fill("midship_coefficient", midship)
     fill("waterplane_coefficient", np.clip(0.55 + 0.42 * prismatic, prismatic, 1))
-    fill("lcf_pct", fill("lcb_pct", -2.5) - 3)
-    fill("bulb_area_m2", np.where(twin, 0, 0.07) * beam * draught)
+    one_way = ~is_double_ender(fleet)
+    fill("lcf_pct", fill("lcb_pct", np.where(one_way, -2.5, 0)) - 3 * one_way)
+    fill("bulb_area_m2", np.where(one_way & ~twin, 0.07, 0) * beam * draught)
     fill("bulb_centre_m", 0.55 * draught)
-    fill("transom_area_m2", 0.02 * beam * draught)
+    fill("transom_area_m2", 0.02 * one_way * beam * draught)
     fill("stern_shape", 0.0)
     screws = fill("n_screws", 2.0)
     # One screw needs no shafts or brackets, and only one rudder.

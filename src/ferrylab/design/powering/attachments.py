@@ -26,6 +26,7 @@ Locate = Callable[[str], tuple[Path, ReadOptions]]
 _FULL_SIZE = (0.7, 1.4)  # a file's length over the ship's Lpp
 _OWN_LENGTH = (0.995, 1.12)  # with a bulb and a stern overhang
 _SAME_BEAM, _SAME_VOLUME = 0.02, 0.03
+_SAME_SECTION = 0.15  # in the logarithm of B/T
 
 
 @dataclass
@@ -51,9 +52,16 @@ class Attachments:
         else:
             own = f"L {hull.length_m:.4g}, B {hull.beam_m:.4g} and T {hull.draught_m:.4g} m"
             self.notes[row].append(f"form measured from {craft.name}, stretched from {own}")
+            distortion = abs(np.log(size[1] / size[2] * hull.draught_m / hull.beam_m))
+            if distortion > _SAME_SECTION and np.isnan(numbers(ship, "offsets_draught_m")[0]):
+                self.warnings[row].append(
+                    f"the hull of {craft.name} is cut at {hull.draught_m:.3g} m, where its B/T of "
+                    f"{hull.beam_m / hull.draught_m:.2g} is not the ship's: give its design waterline as "
+                    "offsets_draught_m"
+                )
             hull = _stretched(hull, *size)
         self.hulls[row], self.measured[row] = hull, particulars_of(hull, hulls)
-        self.warnings[row] += craft.warnings
+        self.warnings[row] += map(about_a_file, craft.warnings)
         stated, volume = stated_volume_m3(ship)[0], hulls * hull.volume_m3
         if abs(stated / volume - 1) > _SAME_VOLUME:
             self.warnings[row].append(
@@ -77,7 +85,7 @@ def attachments_of(ships: pd.DataFrame, locate: Locate, hull: Craft | None = Non
         lambda name, waterline, lpp, draught: hull or _craft(*locate(name), waterline, lpp, draught)
     )
     towed = cache(lambda name: towing_tests(*locate(name)))
-    trials = cache(lambda name: Trials(name, read_trials(*locate(name))))
+    trials = cache(lambda name: Trials(name, *read_trials(*locate(name))))
     named = ships.reindex(columns=["offsets", "tank_resistance", "trials"])
     for row in np.flatnonzero(named.notna().any(axis=1) & np.isfinite(box_m3(ships))).tolist():
         ship, names = ships.iloc[[row]], named.iloc[row].dropna()
@@ -96,18 +104,22 @@ def attachments_of(ships: pd.DataFrame, locate: Locate, hull: Craft | None = Non
     return found
 
 
+def about_a_file(warning: str) -> str:
+    """A reader's warning as a clause. It starts with the file's name, which must keep its case."""
+    return f"in {warning.removesuffix('.')}"
+
+
 def place_of(ship: pd.DataFrame) -> str:
     first = ship.iloc[0]
     return f"{first.get(SOURCE_FILE, 'concept')}, row {first.get(SOURCE_ROW, 1)}"
 
 
 def towing_tests(path: Path, options: ReadOptions) -> Towed:
-    runs, particulars = read_towing_tests(path, options)
+    runs, particulars, warnings = read_towing_tests(path, options)
     usual = "sea" if particulars["lpp_m"].item() > LONGEST_MODEL_M else "fresh"
     water = WATERS[particulars.pop("water").item() if "water" in particulars else usual]
-    return Towed(
-        path.name, particulars, runs["speed_m_s"].to_numpy(), runs["total_resistance_n"].to_numpy(), water
-    )
+    speed, resistance = runs["speed_m_s"].to_numpy(), runs["total_resistance_n"].to_numpy()
+    return Towed(path.name, particulars, speed, resistance, water, warnings=warnings)
 
 
 @lru_cache(maxsize=256)

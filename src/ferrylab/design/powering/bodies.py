@@ -19,11 +19,13 @@ from ferrylab.naval.resistance.holtrop import Form, Resistance
 from ferrylab.naval.resistance.michell import FROUDE_RANGE, WaveIntegral
 
 METHODS = ("holtrop", "michell")
+BLEND = "blend"
 # Where thin-ship theory meets the tank. At lower speeds its humps and hollows are too deep.
 MICHELL_RANGE = {"Froude number": (0.35, 1.2), "L/B": (8.0, np.inf), "C_B": (0.0, 0.6)}
 
-_FAST_FROUDE = 0.4
-_SLENDER = 8.0  # L/B, or L/∇^⅓
+# Across these the answer passes from Holtrop's to Michell's, which is about a quarter higher where they meet.
+_FAST_FROUDE = (0.4, 0.5)
+_SLENDER = (8.0, 10.0)  # L/B, or L/∇^⅓
 _AS_STATED = (
     *(
         "draught_m",
@@ -77,9 +79,13 @@ class Bodies:
     form: Form
     hulls: np.ndarray
     spacing_m: np.ndarray
-    slender: np.ndarray
+    michell_share: np.ndarray
     lines: Mapping[int, Lines]
     faults: Mapping[int, str]
+
+    @property
+    def slender(self) -> np.ndarray:
+        return self.michell_share > 0
 
     def resistance(self, speed_m_s: np.ndarray, water: Water = SEA_WATER) -> Resistance:
         """Of one hull. A catamaran's has half of the waves that the two make together."""
@@ -87,8 +93,9 @@ class Bodies:
         wave = np.array(parts.wave)
         wave[list(self.faults)] = np.nan
         for row, lines in self.lines.items():
-            wave[row] = lines.waves_n(speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
-        return parts._replace(wave=wave, bulb=np.where(self.slender, 0, parts.bulb))
+            thin = lines.waves_n(speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
+            wave[row] = _blend(wave[row], thin, self.michell_share[row])
+        return parts._replace(wave=wave, bulb=_blend(parts.bulb, 0.0, self.michell_share))
 
     def froude(self, speed_m_s: np.ndarray) -> np.ndarray:
         return speed_m_s / unit_speed_m_s(self.form.length_m)
@@ -114,15 +121,16 @@ def column(ships: pd.DataFrame, name: str) -> np.ndarray:
     return numbers(ships, name)[:, None]
 
 
-def is_slender(ships: pd.DataFrame) -> np.ndarray:
-    """Which completed ships take Michell's integral: catamarans, and slender hulls at a high design speed."""
+def michell_share(ships: pd.DataFrame) -> np.ndarray:
+    """How far each completed ship takes Michell's integral: wholly a catamaran or a slender, fast hull."""
     length = numbers(ships, "lwl_m")
-    thin = np.maximum(length / hull_beam_m(ships), length / np.cbrt(numbers(ships, "volume_m3"))) >= _SLENDER
-    fast = numbers(ships, "speed_kn") * KNOT_M_S > _FAST_FROUDE * unit_speed_m_s(length)
-    return (n_hulls(ships) == 2) | (thin & fast)
+    thin = np.maximum(length / hull_beam_m(ships), length / np.cbrt(numbers(ships, "volume_m3")))
+    froude = numbers(ships, "speed_kn") * KNOT_M_S / unit_speed_m_s(length)
+    share = np.minimum(np.interp(thin, _SLENDER, (0, 1)), np.interp(froude, _FAST_FROUDE, (0, 1)))
+    return np.where(n_hulls(ships) == 2, 1.0, np.nan_to_num(share))
 
 
-def bodies_of(ships: pd.DataFrame, slender: np.ndarray, files: Mapping[int, Hull]) -> Bodies:
+def bodies_of(ships: pd.DataFrame, share: np.ndarray, files: Mapping[int, Hull]) -> Bodies:
     """``ships`` are completed, and ``files`` has the hulls that some of them come with, by position."""
     hulls, beam = n_hulls(ships)[:, None], hull_beam_m(ships)[:, None]
     shared = {
@@ -132,19 +140,27 @@ def bodies_of(ships: pd.DataFrame, slender: np.ndarray, files: Mapping[int, Hull
     spacing = column(ships, "beam_m") - beam
     faults, lines, wetted = _impossible(form, hulls, spacing), {}, np.full(beam.shape, np.nan)
     lcf = numbers(ships, "lcf_pct")
-    for row in np.flatnonzero(slender & np.isfinite(form.block_coefficient[:, 0])).tolist():
+    for row in np.flatnonzero((share > 0) & np.isfinite(form.block_coefficient[:, 0])).tolist():
         try:
             if row not in faults:
                 lines[row] = Lines.of(files[row]) if row in files else _lines_of(form, row, float(lcf[row]))
                 wetted[row] = files[row].wetted_area_m2 if row in files else lines[row].wetted_area_m2
         except InputError as error:
             faults[row] = str(error).removesuffix(".")
-    form = replace(
-        form,
-        wetted_area_m2=first_known(form.wetted_area_m2, wetted),
-        form_factor=first_known(form.form_factor, np.where(slender[:, None], 0.0, np.nan)),
-    )
-    return Bodies(form, hulls, spacing, slender[:, None], lines, faults)
+    share = share[:, None].astype(float)
+    if share.any():
+        factor = np.where(share > 0, _blend(holtrop.form_factor(form), 0.0, share), np.nan)
+        form = replace(
+            form,
+            wetted_area_m2=first_known(form.wetted_area_m2, _blend(form.shell_m2, wetted, share)),
+            form_factor=first_known(form.form_factor, factor),
+        )
+    return Bodies(form, hulls, spacing, share, lines, faults)
+
+
+def _blend(by_holtrop: np.ndarray, by_michell: np.ndarray | float, share: np.ndarray) -> np.ndarray:
+    """The regressions may have no value for a hull that does not need them."""
+    return np.where(share == 1, by_michell, by_holtrop + share * (by_michell - by_holtrop))
 
 
 def _impossible(form: Form, hulls: np.ndarray, spacing_m: np.ndarray) -> dict[int, str]:

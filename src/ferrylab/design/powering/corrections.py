@@ -4,7 +4,7 @@ The tested hull is computed by the ship's method, and the ship inherits its miss
 For a model of the ship itself that is the usual extrapolation of residuary resistance.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -42,6 +42,7 @@ class Towed(NamedTuple):
     resistance_n: np.ndarray
     water: Water = FRESH_WATER
     hull: Hull | None = None
+    warnings: Sequence[str] = ()
 
 
 class Trials(NamedTuple):
@@ -49,6 +50,7 @@ class Trials(NamedTuple):
 
     source: str
     points: pd.DataFrame
+    warnings: Sequence[str] = ()
 
 
 def corrected(
@@ -132,18 +134,18 @@ def _relatives(
     )
     ship["wetted_area_m2"] = ship["wetted_area_m2"].where(np.isnan(volume))
     relatives = stated.assign(volume_m3=volume).combine_first(ship)
-    slender = curves.bodies.slender[[row] * len(stated), 0]
+    share = curves.bodies.michell_share[[row] * len(stated), 0]
     files = {}
     if own_hull is not None:
         files = {0: own_hull}
-    elif hull is not None and slender.any():
+    elif hull is not None and share.any():
         scales = zip(lengthwise, across, down, strict=True)
         files = dict(
             enumerate(
                 hull.scaled(x * hull.length_m, y * hull.beam_m, z * hull.draught_m) for x, y, z in scales
             )
         )
-    return curves_of(relatives, files, slender)
+    return curves_of(relatives, files, share)
 
 
 def _check(source: str, quantity: str, factor: np.ndarray, tested: Curves) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import by_text, numbers, with_defaults
-from ferrylab.design.powering.bodies import Bodies, bodies_of, column, is_slender
+from ferrylab.design.powering.bodies import Bodies, bodies_of, column, michell_share
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.power import length_froude_number
@@ -88,16 +88,16 @@ class Curves:
 
 
 def curves_of(
-    given: pd.DataFrame, files: Mapping[int, Hull] | None = None, slender: np.ndarray | None = None
+    given: pd.DataFrame, files: Mapping[int, Hull] | None = None, share: np.ndarray | None = None
 ) -> Curves:
-    """Theory alone, with each propeller chosen for ``speed_kn``. ``slender`` overrules the method."""
+    """Theory alone, with each propeller chosen for ``speed_kn``. ``share`` overrules Michell's."""
     with np.errstate(all="ignore"):
         ships = with_defaults(given)
         jets = _has_jets(given, ships)
         ships["appendage_area_m2"] = ships["appendage_area_m2"].mask(
             jets & np.isnan(numbers(given, "appendage_area_m2")), 0.0
         )
-        bodies = bodies_of(ships, is_slender(ships) if slender is None else slender, files or {})
+        bodies = bodies_of(ships, michell_share(ships) if share is None else share, files or {})
         speed, diameter = column(ships, "speed_kn") * KNOT_M_S, column(ships, "propeller_diameter_m")
         load = _load(ships, bodies, speed, bodies.resistance(speed))
         return Curves(

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ferrylab.design import particulars
 from ferrylab.design.particulars import numbers
-from ferrylab.design.powering.attachments import Attachments
-from ferrylab.design.powering.bodies import METHODS, column
+from ferrylab.design.powering.attachments import Attachments, about_a_file
+from ferrylab.design.powering.bodies import BLEND, METHODS, column
 from ferrylab.design.powering.corrections import OWN_TRIAL, corrected
 from ferrylab.design.powering.curves import JET_EFFICIENCY, JET_SPEED_KN, Correction, Curves, curves_of
 from ferrylab.design.remarks import Masks
@@ -20,7 +20,11 @@ from ferrylab.io.remarks import SEPARATOR, join_remarks
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.propulsion.wageningen import AREA_RATIOS
 
-METHOD_NAMES = {"holtrop": "Holtrop's method", "michell": "Michell's integral"}
+METHOD_NAMES = {
+    "holtrop": "Holtrop's method",
+    "michell": "Michell's integral",
+    BLEND: "a blend of Holtrop's method and Michell's integral",
+}
 CANNOT_REACH = "main_power_kw cannot reach speed_kn even in calm water: check both, or give a trial point"
 
 _NEEDED = ("lpp_m", "beam_m", "draught_m", "speed_kn")
@@ -39,7 +43,8 @@ class Powering:
 
     @property
     def methods(self) -> np.ndarray:
-        return np.where(self.curves.bodies.slender[:, 0], METHODS[1], METHODS[0])
+        share = self.curves.bodies.michell_share[:, 0]
+        return np.select([share == 0, share == 1], list(METHODS), BLEND)
 
     @property
     def corrected_by(self) -> np.ndarray:
@@ -74,6 +79,11 @@ class Powering:
         for found in (self.curves.trials, self.curves.tank):
             for row, correction in found.items():
                 texts[row] = _joined([_in_words(correction, self.at_design_speed["froude"][row]), texts[row]])
+        for row in np.flatnonzero(self.methods == BLEND):
+            share = self.curves.bodies.michell_share[row, 0]
+            texts[row] = _joined(
+                [f"resistance {100 * share:.0f} % Michell's, the rest Holtrop's", texts[row]]
+            )
         for row, notes in self.attachments.notes.items():
             texts[row] = _joined([*notes, texts[row]])
         return texts
@@ -89,6 +99,16 @@ class Powering:
                 found[row] += _correction_doubts(correction, self.at_design_speed["froude"][row])
         for row, warnings in self.attachments.warnings.items():
             found[row] += warnings
+        for row, tests in (*self.attachments.towed.items(), *self.attachments.trials.items()):
+            found[row] += map(about_a_file, tests.warnings)
+        return found
+
+    def untested(self, knots: Sequence[float]) -> np.ndarray:
+        """Which ships have a correction that is carried far beyond its tests to one of these speeds."""
+        froude = self.curves.bodies.froude(np.array([knots]) * KNOT_M_S)
+        found = np.zeros(len(froude), bool)
+        for row, correction in (*self.curves.tank.items(), *self.curves.trials.items()):
+            found[row] |= _is_far(correction, froude[row]).any()
         return found
 
     def table(self, knots: Sequence[float] = ()) -> pd.DataFrame:
@@ -123,7 +143,7 @@ class Powering:
 
     def _doubts(self) -> Masks:
         curves, given = self.curves, self.curves.given
-        jets, slender = curves.jets[:, 0], curves.bodies.slender[:, 0]
+        jets, slender = curves.jets[:, 0], self.methods == "michell"
         trial = [~np.isnan(numbers(given, name)) for name in ("trial_speed_kn", "trial_power_kw")]
         own = np.isin(np.arange(len(given)), [r for r, c in curves.trials.items() if c.source == OWN_TRIAL])
         filed = np.isin(np.arange(len(given)), list(self.attachments.trials))
@@ -146,6 +166,13 @@ class Powering:
                 & np.isnan(numbers(given, f"{name}_pct"))
                 for name in ("lcb", "lcf")
             },
+            **{
+                f"{name} is under 1 %: write 15 for 15 %": (numbers(given, name) > 0)
+                & (numbers(given, name) < 1)
+                for name in ("sea_margin_pct", "engine_margin_pct")
+            },
+            "the drag of a double-ender's forward propeller is left out, so the power is too low: "
+            "give a trial point": particulars.is_double_ender(given) & ~own & ~filed,
             "offsets_draught_m is not used: name the file in offsets": ~np.isnan(
                 numbers(given, "offsets_draught_m")
             )
@@ -180,15 +207,22 @@ def powering_of(
         raise InputError(f"the method is {method!r}. Choose {' or '.join(METHODS)}.")
     found = attachments or Attachments()
     given = with_measured(ships, found.measured_for(ships))
-    slender = None if method is None else (particulars.n_hulls(given) == 2) | (method == "michell")
+    share = None if method is None else (particulars.n_hulls(given) == 2) | (method == "michell")
     return Powering(
-        corrected(curves_of(given, found.hulls, slender), found.hulls, found.towed, found.trials), found
+        corrected(curves_of(given, found.hulls, share), found.hulls, found.towed, found.trials), found
     )
 
 
 def power_fleet(fleet: pd.DataFrame, knots: Sequence[float] = ()) -> pd.DataFrame:
     """Resistance and power from particulars, with a row for each ship and speed."""
     return powering_of(with_design_speed(fleet, knots)).table(knots)
+
+
+def underpowered(fleet: pd.DataFrame, speed_kn: np.ndarray, brake_kw: np.ndarray) -> np.ndarray:
+    """Which monohulls need more than ``brake_kw`` for this speed, by more than Holtrop usually errs."""
+    curves = curves_of(fleet.assign(speed_kn=speed_kn), share=np.zeros(len(fleet)))
+    needed = curves.at(speed_kn[:, None])["brake_power_kw"][:, 0]
+    return (particulars.n_hulls(fleet) == 1) & (brake_kw / needed < _USUAL_MISS[0])
 
 
 def with_design_speed(fleet: pd.DataFrame, knots: Sequence[float]) -> pd.DataFrame:
@@ -199,7 +233,7 @@ def with_design_speed(fleet: pd.DataFrame, knots: Sequence[float]) -> pd.DataFra
 
 
 def _assumed(curves: Curves) -> Masks:
-    given, jets, slender = curves.given, curves.jets[:, 0], curves.bodies.slender[:, 0]
+    given, jets, slender = curves.given, curves.jets[:, 0], curves.bodies.michell_share[:, 0] == 1
     twin, single = curves.bodies.hulls[:, 0] == 2, numbers(given, "n_screws") == 1
 
     def unsaid(name: str) -> np.ndarray:
@@ -209,7 +243,7 @@ def _assumed(curves: Curves) -> Masks:
         np.isnan(particulars.stated_volume_m3(given)),
         unsaid("appendage_area_m2") & ~jets,
     )
-    bulb = numbers(curves.ships, "bulb_area_m2") > 0
+    bulb, one_way = numbers(curves.ships, "bulb_area_m2") > 0, ~particulars.is_double_ender(given)
     return {
         particulars.LPP_ASSUMPTION: unsaid("lpp_m") & ~unsaid("loa_m"),
         f"Lwl = {particulars.LWL_OVER_LPP} Lpp": unsaid("lwl_m") & ~twin,
@@ -219,10 +253,13 @@ def _assumed(curves: Curves) -> Masks:
         particulars.DEMIHULL_ASSUMPTION: no_volume & twin,
         "C_M 0.96, less if fine": unsaid("midship_coefficient"),
         "C_WP = 0.55 + 0.42 C_P": unsaid("waterplane_coefficient"),
-        "LCB -2.5 %": unsaid("lcb_pct"),
-        "bulb 0.07 BT": unsaid("bulb_area_m2") & ~slender,
+        "LCB -2.5 %": unsaid("lcb_pct") & one_way,
+        "LCB amidships": unsaid("lcb_pct") & ~one_way,
+        "bulb 0.07 BT": unsaid("bulb_area_m2") & bulb & ~slender,
+        "no bulb": unsaid("bulb_area_m2") & ~one_way,
         "bulb centre 0.55 T": unsaid("bulb_centre_m") & bulb & ~slender,
-        "transom 0.02 BT": unsaid("transom_area_m2"),
+        "transom 0.02 BT": unsaid("transom_area_m2") & one_way,
+        "no transom": unsaid("transom_area_m2") & ~one_way,
         "normal stern": unsaid("stern_shape") & ~slender,
         "no form factor": unsaid("form_factor") & slender,
         "appendages 0.03 L(B+T)": no_appendages & ~twin & ~single,
@@ -251,13 +288,17 @@ def _correction_doubts(correction: Correction, froude: float) -> list[str]:
             "than it usually errs: "
             "check the units, the draught and the tested hull's particulars"
         )
-    if abs(froude / np.clip(froude, tested[0], tested[-1]) - 1) > _NEAR_TESTS:
+    if _is_far(correction, np.array(froude)):
         doubts.append(
             f"{correction.source} comes no nearer to the design's Froude number of {froude:.2f} than "
             f"{np.clip(froude, tested[0], tested[-1]):.2f}, whose correction is carried "
             "over: add a nearer point"
         )
     return doubts
+
+
+def _is_far(correction: Correction, froude: np.ndarray) -> np.ndarray:
+    return np.abs(froude / np.clip(froude, correction.froude[0], correction.froude[-1]) - 1) > _NEAR_TESTS
 
 
 def _joined(texts: list[str]) -> str:

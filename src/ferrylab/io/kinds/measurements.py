@@ -9,7 +9,9 @@ import pandas as pd
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue import design, fleet, offsets, resistance
 from ferrylab.io.catalogue.column import Kind
+from ferrylab.io.catalogue.conditions import differing_conditions
 from ferrylab.io.options import ReadOptions
+from ferrylab.io.table import Table
 from ferrylab.io.tables.checks import describe, find_problems
 from ferrylab.io.tables.conversion import sheet_to_table
 from ferrylab.io.tables.sheet import read_sheet
@@ -44,24 +46,29 @@ _TRIALS = Kind(
 )
 
 
-def read_trials(path: Path, options: ReadOptions) -> pd.DataFrame:
-    points = _read(path, options, _TRIALS).drop(columns="name", errors="ignore")
+def read_trials(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, list[str]]:
+    """The points, and the reader's warnings."""
+    table = _read(path, options, _TRIALS)
+    points = table.frame.filter([column.name for column in _TRIALS.columns if column.name != "name"])
     if points[list(_TRIAL_ALIASES)].isna().any(axis=None):
         raise InputError(f"{path.name}: a trial point lacks its speed or its power. Complete or remove it.")
-    return points
+    return points, table.warnings
 
 
-def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The runs of one hull as ``speed_m_s, total_resistance_n``, and its particulars as one row."""
-    frame = _read(path, options, _TOWED)
+def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """The runs of one hull as ``speed_m_s, total_resistance_n``, its particulars as one row, and warnings."""
+    table = _read(path, options, _TOWED)
+    frame = table.frame
     given = frame.reindex(columns=["speed_m_s", "speed_kn", "froude_length"]).astype(float)
     speed = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
     described = frame.filter(["hull", "lpp_m", "water", *(column.name for column in _HULL)]).dropna(
         axis=1, how="all"
     )
-    if several := [name for name in described if described[name].nunique() > 1]:
+    several = [name for name in described if described[name].nunique() > 1]
+    if several := several or differing_conditions(frame, _TOWED):
         raise InputError(
-            f"{path.name}: the runs differ in {several[0]}. Give those of one hull at one draught."
+            f"{path.name}: the runs differ in {several[0]}. Give those of one hull in one condition, "
+            "or remove the column if it is none."
         )
     particulars = described.bfill().head(1).drop(columns="hull", errors="ignore")
     if "lpp_m" not in particulars:
@@ -73,11 +80,11 @@ def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, p
     runs = frame[["total_resistance_n"]].assign(speed_m_s=speed)[speed != 0]
     if runs.empty or not (runs > 0).all(axis=None):
         raise InputError(f"{path.name}: a run lacks its speed or its resistance. Complete or remove it.")
-    return runs, particulars
+    return runs, particulars, table.warnings
 
 
-def _read(path: Path, options: ReadOptions, kind: Kind) -> pd.DataFrame:
+def _read(path: Path, options: ReadOptions, kind: Kind) -> Table:
     table = sheet_to_table(read_sheet(path, options), kind, options)
     if problems := [*table.problems, *find_problems(table, kind)]:
         raise InputError(f"{describe(problems[0])}. Correct it.")
-    return table.frame.filter([column.name for column in kind.columns])
+    return table
