@@ -79,7 +79,7 @@ class Powering:
         for found in (self.curves.trials, self.curves.tank):
             for row, correction in found.items():
                 texts[row] = _joined([_in_words(correction, self.at_design_speed["froude"][row]), texts[row]])
-        for row in np.flatnonzero(self.methods == BLEND):
+        for row in np.flatnonzero(self.methods == BLEND).tolist():
             share = self.curves.bodies.michell_share[row, 0]
             texts[row] = _joined(
                 [f"resistance {100 * share:.0f} % Michell's, the rest Holtrop's", texts[row]]
@@ -99,8 +99,9 @@ class Powering:
                 found[row] += _correction_doubts(correction, self.at_design_speed["froude"][row])
         for row, warnings in self.attachments.warnings.items():
             found[row] += warnings
-        for row, tests in (*self.attachments.towed.items(), *self.attachments.trials.items()):
-            found[row] += map(about_a_file, tests.warnings)
+        for files in (self.attachments.towed, self.attachments.trials):
+            for row in files:
+                found[row] += map(about_a_file, files[row].warnings)
         return found
 
     def untested(self, knots: Sequence[float]) -> np.ndarray:
