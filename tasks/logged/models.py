@@ -151,9 +151,13 @@ def _signature(columns: list[tuple[Input, bool, bool]], answer: pd.DataFrame) ->
     from mlflow.models import ModelSignature
     from mlflow.types.schema import AnyType, ColSpec, Schema
 
-    inputs = [ColSpec("string" if is_text else AnyType(), x.name, needed) for x, is_text, needed in columns]
+    inputs: list[Any] = [
+        ColSpec("string" if is_text else AnyType(), x.name, needed) for x, is_text, needed in columns
+    ]
     types = {"f": "double", "b": "boolean"}
-    outputs = [ColSpec(types.get(cells.dtype.kind, "string"), str(name)) for name, cells in answer.items()]
+    outputs: list[Any] = [
+        ColSpec(types.get(cells.dtype.kind, "string"), str(name)) for name, cells in answer.items()
+    ]
     return ModelSignature(Schema(inputs) if inputs else None, Schema(outputs))
 
 
