@@ -1,8 +1,11 @@
 """The power study's accuracy over fold seeds, and the speed of the EEXI screen and of ``assess``.
 
 python benchmarks/power.py [accuracy] [screen] [assess]
+
+The environment variable SEEDS sets how many seeds there are: ten by default.
 """
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -12,17 +15,19 @@ import numpy as np
 import pandas as pd
 from measure import cpu_seconds, run_command, show
 
+from ferrylab.design.particulars import length_m
 from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.io.reader import read_table
+from ferrylab.models.selection.simplest import simplest_formula
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies.power import study as power
+from ferrylab.studies.power.accuracy import error_by_kind
 from ferrylab.studies.power.recipes import power_recipes
 from ferrylab.studies.regression import compare
 
 FLEET = SAMPLE_DATA / "ferries.csv"
 FERRYLAB = [sys.executable, "-m", "ferrylab"]
-SEEDS = range(10)
-BASELINES = ["least squares on logarithms", "paper's MLR recipe", "Admiralty coefficient"]
+SEEDS = range(int(os.environ.get("SEEDS", 10)))
 
 
 def accuracy() -> None:
@@ -31,31 +36,33 @@ def accuracy() -> None:
     problem, years = power.power_problem(ships, settings)
     records = []
     for seed in SEEDS:
-        comparison, _ = compare(problem, power_recipes(years, seed, quick=False), seed)
-        scores = comparison.leaderboard.set_index("model")["mape_pct"]
+        comparison, _ = compare(
+            problem, power_recipes(years, seed, quick=False, flag=True), seed, keep_models=False
+        )
+        scores, kinds = comparison.leaderboard.set_index("model")["mape_pct"], error_by_kind(comparison)
+        small = problem.scored & (length_m(problem.table) < 130)
         records.append(
-            {"own": scores.min()}
-            | comparison.verdict.metrics
-            | power.five_input_record(comparison)
-            | dict(scores[BASELINES])
+            comparison.verdict.metrics
+            | {f"{key} {name}": kinds.loc[key, name] for key in kinds.index for name in kinds.columns[2:]}
+            | {"under_130_m coverage_pct": 100 * comparison.covered(comparison.unseen)[:, small].mean()}
+            | {"simplest": simplest_formula(comparison).metrics["mape_pct"]}
+            | dict(scores)
         )
-        name = comparison.champion.recipe.name
-        show(f"Seed {seed}: nested mean error, % ({name})", records[-1]["mape_pct"], at_most=16)
-    seeds = pd.DataFrame(records)
-    show("Nested mean error, %: mean of the seeds", seeds["mape_pct"].mean(), at_most=16)
-    show("The champion's own out-of-fold error, %", seeds["own"].mean())
-    for name in BASELINES:
-        show(f"Mean error of {name}, %", seeds[name].mean())
-    for statistic in ("mean", "max"):
         show(
-            f"Mean error from five inputs alone, %: {statistic}", seeds["five_inputs_mape_pct"].agg(statistic)
+            f"Seed {seed}: nested mean error, % ({comparison.champion.recipe.name})", records[-1]["mape_pct"]
         )
-    for name, column in (
-        ("Coverage", "coverage_pct"),
-        ("Coverage from five inputs", "five_inputs_coverage_pct"),
-    ):
-        show(f"{name}, %: lowest", seeds[column].min(), at_least=85)
-        show(f"{name}, %: highest", seeds[column].max(), at_most=95)
+    mean = pd.DataFrame(records).mean()
+    show("Nested mean error, %: mean of the seeds", mean["mape_pct"], at_most=16)
+    show("  its standard error, points", mean["mape_pct_se"])
+    show("  from Lpp 130 m", mean["from_130_m mape_pct"], at_most=13.5)
+    for key in ("under_100_m", "under_130_m", "from_130_m"):
+        show(f"Coverage, %: {key}", mean[f"{key} coverage_pct"], at_least=85)
+        show("", mean[f"{key} coverage_pct"], at_most=95)
+    for key, ships in kinds["ships"].items():
+        for name in kinds.columns[2:]:
+            show(f"{ships} ({kinds['count'][key]}): {name}", mean[f"{key} {name}"])
+    for name in ["simplest", *(name for name in scores.index if not name.startswith("average"))]:
+        show(f"Mean error of {name}, %", mean[name])
 
 
 def screen() -> None:
@@ -81,7 +88,7 @@ def assess() -> None:
         for what, arguments in {
             "the example": ["concept.yaml"],
             "the example, with its sheet": ["concept.yaml", "--html", "sheet.html"],
-            "the sample's 333 ships": [FLEET, "--format", "csv"],
+            "the sample's 421 ships": [FLEET, "--format", "csv"],
         }.items():
             seconds, _ = run_command([*FERRYLAB, "assess", *arguments], cwd=root, stderr=DEVNULL)
             show(f"ferrylab assess on {what}, s", seconds, at_most=5)

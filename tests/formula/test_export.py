@@ -18,9 +18,13 @@ from hypothesis import strategies as st
 from ferrylab import models
 from ferrylab.errors import InputError
 from ferrylab.formula import Formula, Input, as_expr, column, is_text, total
+from ferrylab.formula.bounds import with_inputs_of
 from ferrylab.formula.export import SUFFIXES, export_formula, formula_text
 from ferrylab.formula.expression import OPERATIONS, apply
 from ferrylab.models.baselines import BoostingBaseline, GaussianProcessBaseline
+from ferrylab.models.predictor import Predictor
+from ferrylab.models.selection.conformal import Interval
+from ferrylab.models.selection.domain import Domain
 
 A, B = column("a"), column("b")
 ODD_NAMES = [
@@ -136,12 +140,13 @@ def python_module(formula, folder, about=ABOUT):
     return runpy.run_path(str(folder / "model.py"))
 
 
-def workbook_with(formula, row, path):
+def workbook_with(formula, row, path, bounds=None):
     """Export, and then type ``row`` into the input cells as a user would."""
-    export_formula(formula, "xlsx", path, ABOUT)
+    export_formula(formula, "xlsx", path, ABOUT, bounds)
     book = openpyxl.load_workbook(path)
     typed = {name.replace("\n", " "): value for name, value in row.items()}
-    for name, entry in book.active.iter_rows(min_row=8, max_row=7 + len(formula.inputs), max_col=2):
+    inputs = with_inputs_of(formula, bounds).inputs
+    for name, entry in book.active.iter_rows(min_row=8, max_row=7 + len(inputs), max_col=2):
         entry.value = typed.get(name.value)
     book.save(path)
 
@@ -153,11 +158,11 @@ def recalculate(tmp_path_factory):
         pytest.skip("LibreOffice (soffice) is not installed")
     profile = f"-env:UserInstallation={tmp_path_factory.mktemp('profile').as_uri()}"
 
-    def run(cases):
+    def run(cases, bounds=None):
         folder = tmp_path_factory.mktemp("workbooks")
         paths = [folder / f"{number}.xlsx" for number in range(len(cases))]
         for path, (formula, row, _) in zip(paths, cases.values(), strict=True):
-            workbook_with(formula, row, path)
+            workbook_with(formula, row, path, bounds)
         command = [
             "soffice",
             profile,
@@ -327,6 +332,23 @@ def test_latex_compiles_and_stays_within_the_margins(tmp_path):
     )
     assert done.returncode == 0, done.stdout[-1000:]
     assert "Overfull" not in done.stdout
+
+
+@pytest.mark.slow
+def test_exports_compute_an_interval_that_reads_an_input_of_its_own(recalculate, tmp_path):
+    length = Input("lpp_m", "m", 0.5 * column("loa_m"), "half of LOA")
+    spread = Formula.of((100 / column("lpp_m")).named("t"), [length], "spread")
+    formula = Formula.of((2 * A).named("t") + 1)
+    bounds = Predictor("any", formula, Interval(np.log(2), relative=True), Domain(), spread=spread).bounds
+    row = {"a": 4, "loa_m": 100}  # 9, within a factor of 2 squared
+    for form, suffix in SUFFIXES.items():
+        export_formula(formula, form, tmp_path / f"model{suffix}", ABOUT, bounds)
+    module = runpy.run_path(str(tmp_path / "model.py"))
+    assert (module["predict"](a=4), *module["interval"](**row)) == pytest.approx((9, 2.25, 36))
+    assert "upper" in (tmp_path / "model.tex").read_text(encoding="utf-8")
+    sheets = recalculate({"whole": (formula, row, 9), "no length": (formula, {"a": 4}, 9)}, bounds)
+    assert [sheets["whole"][cell].value for cell in ("B4", "B6", "D6")] == pytest.approx([9, 2.25, 36])
+    assert [sheets["no length"][cell].value for cell in ("B4", "B6")] == [9, "#N/A"]
 
 
 def test_an_unknown_format_is_refused(tmp_path):

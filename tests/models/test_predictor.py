@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -71,3 +72,18 @@ def test_a_file_from_a_newer_version_is_refused(predictor, tmp_path):
     (tmp_path / "model.json").write_text(json.dumps({**predictor.to_dict(), "format_version": 99}))
     with pytest.raises(InputError, match="newer"):
         Predictor.load(tmp_path / "model.json")
+
+
+def test_only_a_model_that_the_first_format_would_misread_is_saved_in_the_second(predictor):
+    spread = Formula.of(100 / column("length"), INPUTS, "spread")
+    ship = pd.DataFrame({"length": [50.0], "beam": [8.0]})
+    for interval, version, ends in (
+        (predictor.interval, 2, [100, 1600]),
+        (Interval(5.0), 1, [390, 410]),
+    ):
+        saved = replace(predictor, interval=interval, spread=spread).to_dict()
+        assert saved["format_version"] == version
+        assert Predictor.from_dict(saved).predict(ship).loc[0, ["lower", "upper"]].tolist() == pytest.approx(
+            ends
+        )
+    assert predictor.to_dict()["format_version"] == 1

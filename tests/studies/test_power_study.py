@@ -10,6 +10,7 @@ from studied_workspace import with_power
 
 from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.errors import InputError
+from ferrylab.formula.export import formula_text
 from ferrylab.io.reader import read_table
 from ferrylab.io.tables.checks import split_good_rows
 from ferrylab.sample import SAMPLE_DATA
@@ -22,6 +23,7 @@ from ferrylab.studies.power.preparation import outlier_reasons
 from ferrylab.studies.power.recipes import power_recipes
 from ferrylab.studies.regression import compare
 from ferrylab.workspace.champions import load_champion
+from ferrylab.workspace.saved_models import load_study_model
 
 INPUTS = ["lpp_m", "beam_m", "draught_m", "dwt_t", "speed_kn"]
 ORDINARY = [
@@ -102,6 +104,15 @@ def test_the_newest_ships_power_cannot_reach_the_error_stated_for_newer_ships(ta
     assert before[0] <= 2010
     assert np.isfinite(before[1]).sum() == (problem.scored & (problem.table["year_built"] > before[0])).sum()
     np.testing.assert_array_equal(before[1], after[1])
+
+
+def test_the_simplest_formula_is_printed_and_answers_near_the_champion(champion):
+    workspace, result = with_power()
+    simplest, ships = load_study_model(workspace, "power", "simplest"), pd.DataFrame(ORDINARY, columns=INPUTS)
+    assert "Simplest formula: main_power_kw = " in result.headline
+    assert f"{result.metrics['simplest_mape_pct']:.3g} %" in simplest.error
+    assert len(formula_text(simplest.formula)) < 1500
+    assert simplest.formula(ships) == pytest.approx(champion.formula(ships), rel=0.25)
 
 
 def test_the_funnel_accounts_for_every_row(table):
@@ -245,4 +256,8 @@ def test_the_paper_protocol_keeps_only_complying_ships_and_stands_beside_the_pap
     best, mean = (pd.DataFrame(block.rows).set_index("model") for block in section.blocks[1:])
     assert (best.loc["network", "paper_mae_test"], mean.loc["MLR", "paper_r_test"]) == (0.03181, 0.923214)
     assert (best["mae_test"] < mean["mae_test"][best.index]).all()
+    pictures = {block.path for part in result.sections for block in part.blocks if block.type == "picture"}
+    assert {"histograms", "compliance", "outliers", "best_network", "anfis_surfaces", "test_ships"} < {
+        path.stem for path in tmp_path.glob("*.png") if path.name in pictures
+    }
     assert all((tmp_path / name).is_file() for run in result.runs for name in run.artifacts)

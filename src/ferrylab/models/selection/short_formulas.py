@@ -66,8 +66,8 @@ def short_formulas(design: Design, transform: str, metric: str, products: bool) 
 
     Terms enter one by one. With ``products`` of features on offer, each is then swapped if another is better.
     """
-    every = -(-len(design.measured) // _MOST_ROWS)
-    features, scale, measured = (values[::every] for values in design[:3])
+    rows = np.sort(np.random.default_rng(0).permutation(len(design.measured))[:_MOST_ROWS])
+    features, scale, measured = (values[rows] for values in design[:3])
     learned, weights = (
         TRANSFORMS[transform][0](measured / scale),
         _weights(measured, scale, transform, metric),

@@ -1,10 +1,12 @@
 """The paper's protocol: random 70/15/15 splits of the prepared ships, scored on scaled C_D."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.preprocessing import minmax_scale
+from sklearn.preprocessing import MinMaxScaler, minmax_scale
 from sklearn.utils.validation import has_fit_parameter
 
 from ferrylab.design.particulars import length_m, numbers, volume_m3
@@ -13,14 +15,16 @@ from ferrylab.files import write_text
 from ferrylab.io.writing import plain, records, write_csv
 from ferrylab.models.selection.metrics import error_metrics
 from ferrylab.naval.power import hull_ratios, power_per_coefficient_kw
+from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.jobs import Job
 from ferrylab.studies.model_files import model_folder
+from ferrylab.studies.power.paper_plots import Run, plot_pairs, plot_run, plot_test_ships
 from ferrylab.studies.power.preparation import POWER
 from ferrylab.studies.power.printed import PRINTED_MODELS
 from ferrylab.studies.power.recipes import PAPER_MODELS
-from ferrylab.studies.result import Grid, Listing, ModelRun, Paragraph, Section, StudyResult
+from ferrylab.studies.result import Grid, Listing, ModelRun, Paragraph, Picture, Section, StudyResult
 
 _SCALED_RANGE = (0.05, 0.95)
 _MEASURES = ["mae_train", "mae_test", "r_train", "r_test"]
@@ -58,7 +62,11 @@ def run_paper_protocol(context: Context, ships: pd.DataFrame, repeats: int) -> S
     mean = runs.drop(columns="seed").groupby("model").mean().sort_values("mae_test").reset_index()
     best = runs.sort_values("mae_test", kind="stable").drop_duplicates("model")
     winner = mean[mean["model"].isin(_MODELS)].iloc[0]
-    words = {name: text for name, (_, text) in done.items() if text}
+    fitted = {name: own for name, (_, own) in done.items() if name in _MODELS}
+    best_runs = {name: own[done[name][0]["mae_test"].argmin()] for name, own in fitted.items()}
+    words = {name: run.words for name, run in best_runs.items()}
+    sections = _sections(best, mean, coefficient, words)
+    sections.insert(1, _figures(context.folder, ratios, coefficient, fitted, best_runs))
     return StudyResult(
         title="Installed power, by the paper's protocol",
         headline=(
@@ -73,7 +81,7 @@ def run_paper_protocol(context: Context, ships: pd.DataFrame, repeats: int) -> S
         leaderboard=records(mean),
         metrics=plain(winner.drop("model").to_dict()),
         runs=[_model_run(context, row, words.get(row["model"]), len(seeds)) for row in records(mean)],
-        sections=_sections(best, mean, coefficient, words),
+        sections=sections,
         failures={outcome.name: outcome.error for outcome in outcomes if outcome.error},
     )
 
@@ -86,25 +94,26 @@ def split_rows(count: int, seed: int) -> list[np.ndarray]:
 
 def _repeat(
     name: str, ratios: pd.DataFrame, coefficient: np.ndarray, seeds: range, quick: bool
-) -> tuple[pd.DataFrame, str]:
-    """A model's scores for each seed, and its best run in words."""
+) -> tuple[pd.DataFrame, list[Run]]:
+    """A model's scores and its run for each seed."""
     inputs, target = minmax_scale(ratios, _SCALED_RANGE), minmax_scale(coefficient, _SCALED_RANGE)
     slope, offset = np.polyfit(coefficient, target, 1)
-    rows, words = [], []
+    rows, runs = [], []
     for seed in seeds:
         train, validation, test = split_rows(len(target), seed)
         if name in PRINTED_MODELS:
             predicted = slope * PRINTED_MODELS[name](list(ratios.to_numpy().T)) + offset
-            words.append("")
+            model, words = None, ""
         else:
             model = _fit(name, inputs, target, train, validation, seed, quick)
             predicted = model.predict(inputs)
-            words.append(model.describe([f"scaled_{ratio}" for ratio in ratios], "scaled_C_D"))
+            words = model.describe([f"scaled_{ratio}" for ratio in ratios], "scaled_C_D")
+        runs.append(Run(train, test, (predicted - offset) / slope, words, model))
         seen, unseen = (error_metrics(target[part], predicted[part]) for part in (train, test))
         percent = error_metrics(coefficient[test], (predicted[test] - offset) / slope)["mape_pct"]
         rows.append((name, seed, seen["mae"], unseen["mae"], seen["r"], unseen["r"], percent))
     scores = pd.DataFrame(rows, columns=["model", "seed", *_MEASURES, "mape_pct"])
-    return scores, words[scores["mae_test"].argmin()]
+    return scores, runs
 
 
 def _fit(
@@ -152,6 +161,39 @@ def _sections(
         Section(title="Beside the paper's tables", blocks=[Paragraph(text=caution), *tables]),
         Section(title="Formulas and rules", blocks=[*listings]),
     ]
+
+
+def _figures(
+    folder: Path,
+    ratios: pd.DataFrame,
+    coefficient: np.ndarray,
+    runs: dict[str, list[Run]],
+    best: dict[str, Run],
+) -> Section:
+    shown = [name for name in ("network", "ANFIS", "MLR") if name in runs]
+    figures = {}
+    for name in shown:
+        caption = f"{name}: the run with the least test MAE, which flatters it."
+        figures[f"best_{name.lower()}.png"] = plot_run(coefficient, best[name]), caption
+        if name == "ANFIS":
+            surfaces = plot_pairs(ratios, _unscaled(best[name].model, ratios, coefficient))
+            caption = "That ANFIS over each pair of inputs, with the other three at their medians."
+            figures["anfis_surfaces.png"] = surfaces, caption
+    if shown:
+        first = plot_test_ships(coefficient, {name: runs[name][0] for name in shown})
+        figures["test_ships.png"] = first, "The models of the first split, on its test ships."
+    for path, (figure, _) in figures.items():
+        save_figure(figure, folder / path)
+    pictures = [Picture(path=path, caption=caption) for path, (_, caption) in figures.items()]
+    return Section(title="The paper's figures", blocks=[*pictures])
+
+
+def _unscaled(
+    model: Any, ratios: pd.DataFrame, coefficient: np.ndarray
+) -> Callable[[np.ndarray], np.ndarray]:
+    """A model of the scaled values, as a function from the ratios to C_D."""
+    inputs, target = (MinMaxScaler(_SCALED_RANGE).fit(x) for x in (ratios.to_numpy(), coefficient[:, None]))
+    return lambda cases: target.inverse_transform(model.predict(inputs.transform(cases))[:, None])[:, 0]
 
 
 def _beside(ours: pd.DataFrame, printed: dict[str, Any]) -> pd.DataFrame:

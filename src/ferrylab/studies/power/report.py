@@ -1,4 +1,4 @@
-"""The power study's own sections of the report: the funnel and the fleet against the EEXI line."""
+"""The power study's own sections of the report: the funnel, the fleet, and its EEXI."""
 
 from pathlib import Path
 
@@ -13,7 +13,8 @@ from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.rules.eexi import MIN_DWT_T, required_eexi
 from ferrylab.report.plotting import BLACK, BLUE, GREY, VERMILION, new_figure, save_figure
-from ferrylab.studies.power.preparation import Funnel
+from ferrylab.studies.power.fleet_plots import plot_compliance, plot_histograms, plot_outliers
+from ferrylab.studies.power.preparation import Funnel, Preparation, is_complete
 from ferrylab.studies.result import Block, Grid, Paragraph, Picture, Section
 
 _MOST_LISTED, _MOST_PLOTTED = 500, 5000
@@ -36,6 +37,20 @@ def funnel_section(funnel: Funnel, folder: Path, explanation: str) -> Section:
     return Section(title="Data funnel", blocks=blocks)
 
 
+def fleet_section(ships: pd.DataFrame, preparation: Preparation, folder: Path) -> Section:
+    """``ships`` are those that are scored or may be trained on."""
+    usable, removals = ships[is_complete(ships)], preparation.removals(ships)
+    tested = ships.drop(removals["EEXI filter"].index)
+    save_figure(plot_histograms(usable), folder / "histograms.png")
+    save_figure(plot_outliers(tested, removals["outliers"], preparation.as_paper), folder / "outliers.png")
+    rule = "either regression rejects it" if preparation.as_paper else "both regressions reject it"
+    pictures = [
+        Picture(path="histograms.png", caption=f"The {len(usable)} ships with all five inputs and power."),
+        Picture(path="outliers.png", caption=f"The outlier tests. A ship leaves training if {rule}."),
+    ]
+    return Section(title="The fleet", blocks=[*pictures])
+
+
 def eexi_section(fleet: pd.DataFrame, screen: pd.DataFrame, folder: Path) -> Section:
     write_csv(folder / "eexi.csv", screen.join(fleet.reindex(columns=[SOURCE_FILE, SOURCE_ROW])))
     sentences = [f"{count_statuses(screen)}. eexi.csv gives each ship's terms and what was assumed."]
@@ -49,6 +64,9 @@ def eexi_section(fleet: pd.DataFrame, screen: pd.DataFrame, folder: Path) -> Sec
     if screen["eexi_attained"].notna().any():
         save_figure(_plot_eexi(numbers(fleet, "dwt_t"), screen), folder / "eexi.png")
         blocks.append(Picture(path="eexi.png", caption="Attained EEXI. A ship above the line fails."))
+    if screen["eexi_status"].isin(["complies", "fails"]).any():
+        save_figure(plot_compliance(fleet, screen["eexi_status"]), folder / "compliance.png")
+        blocks.append(Picture(path="compliance.png", caption="Compliance by decade and by deadweight."))
     failing = screen[screen["eexi_status"] == "fails"].assign(main_power_kw=fleet["main_power_kw"])
     if len(failing):
         columns = [

@@ -27,7 +27,7 @@ from ferrylab.studies.power.preparation import (
     is_complete,
     missing_inputs,
 )
-from ferrylab.studies.power.report import eexi_section, funnel_section
+from ferrylab.studies.power.report import eexi_section, fleet_section, funnel_section
 from ferrylab.studies.regression import compare_and_describe
 from ferrylab.studies.result import Grid, Paragraph, Section, StudyResult
 
@@ -95,6 +95,7 @@ def run(context: Context, settings: Settings) -> StudyResult:
     result.metrics |= {f"eexi_reported_{name}": value for name, value in reported.items()}
     result.sections[:0] = [
         funnel_section(funnel, context.folder, explanation),
+        fleet_section(ships, _preparation(settings), context.folder),
         eexi_section(table.frame, screen, context.folder),
     ]
     return result
