@@ -351,7 +351,7 @@ class Comparison:
     def band(self, trial: Trial) -> Band:
         """The champion's comes from the selection's errors: its own are flattered by having won."""
         nested = trial is self.champion and self.splits.blocks is not None
-        return self.calibrate(self.unseen if nested else [trial.held_out], self.problem.folded)
+        return self.calibrate(list(self.unseen) if nested else [trial.held_out], self.problem.folded)
 
     def calibrate(self, deals: Sequence[np.ndarray], rows: np.ndarray) -> Band:
         """The band for held-out predictions of ``rows``, with the mean radius of their deals."""

@@ -50,7 +50,7 @@ class ShortFormula(NamedTuple):
         constant, *weights = self.weights.tolist()
         pairs = list(zip(weights, self.terms, strict=True))
         if self.transform == "log" and abs(constant) < 600:
-            value = _power_law(constant, pairs, features)
+            value: Any = _power_law(constant, pairs, features)
         else:
             value = TRANSFORMS[self.transform][1](total([constant, *(_product(*p, features) for p in pairs)]))
         if self.non_negative and self.transform == "identity":

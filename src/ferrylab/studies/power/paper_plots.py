@@ -39,7 +39,7 @@ def plot_run(measured: np.ndarray, run: Run) -> Figure:
     sets = {
         "training": (run.train, BLUE, "o"),
         "test": (run.test, GREEN, "s"),
-        "all": (slice(None), VERMILION, ""),
+        "all": (np.arange(len(measured)), VERMILION, ""),
     }
     for name, (rows, colour, marker) in sets.items():
         x, y = measured[rows], run.predicted[rows]

@@ -112,7 +112,7 @@ def power_recipes(
     A family learns the logarithm of power over the Admiralty formula's, so that the physics carries the
     trend with size and speed, and the answer is always positive.
     """
-    admiralty = power.admiralty_power_kw(_VOLUME, _SPEED)
+    admiralty = _VOLUME ** (2 / 3) * _SPEED**3
     optional = _optional_features(years, flag)
     features, particulars = _logarithms(DOMAIN) | optional, _logarithms(_PARTICULARS)
     linear = make_estimator("linear")
