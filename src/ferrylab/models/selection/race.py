@@ -178,12 +178,12 @@ class Race:
                 others.append(name)
         if not others:
             return ranked[:most]
-        best = options[others[0]]
+        best, sure = options[others[0]], max(_FEW, min(most, _SURVIVORS))
         slow = [name for name in ranked if self._waits(name) and judge.clearly_worse(best, options[name])]
         near = [
-            name for name in others[_FEW:most] if judge.error(options[name]) <= within * judge.error(best)
+            name for name in others[sure:most] if judge.error(options[name]) <= within * judge.error(best)
         ]
-        return [*slow, *others[:_FEW], *near]
+        return [*slow, *others[:sure], *near]
 
     def _overtaking(self, full: Sequence[str]) -> list[str]:
         """Dropped recipes whose screen is better than the champion's folds deserve the folds too."""
