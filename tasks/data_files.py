@@ -110,7 +110,7 @@ class _Reader:
         if entry.kind == RECORD_KIND:
             self._add_record(entry, sheet, options, reduced)
         elif entry.kind not in ("", OWN_KIND):
-            self.findings.tables[entry.kind, False].append(read_table(sheet, entry.kind, options))
+            self._add(entry, entry.kind, read_table(sheet, entry.kind, options))
         elif not studies:
             entry.state = "set aside"
             entry.message = (
@@ -141,7 +141,11 @@ class _Reader:
         tables = load_tables(reduced)
         entry.message = f"joins the {' and '.join(tables)} table" if tables else "gives no row to any study"
         for kind, table in tables.items():
-            self.findings.tables[kind, False].append(table)
+            self._add(entry, kind, table)
+
+    def _add(self, entry: FileEntry, kind: str, table: Table) -> None:
+        entry.origin = table.origins.get(entry.file, entry.origin)
+        self.findings.tables[kind, False].append(table)
 
 
 def _is_complete(kind: str, sheet: Sheet, options: ReadOptions) -> bool:

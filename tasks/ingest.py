@@ -110,7 +110,8 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
     checked, rejections = [], []
     for name in study_spec(study).kinds if study in BUILT_IN else (study,):
         key = (name, study not in BUILT_IN)
-        rejections += findings.faults.get(key, [])
+        faults = [] if name in study_spec(study).optional else rejections
+        faults += findings.faults.get(key, [])
         if not findings.tables.get(key):
             continue
         table = merge_tables(findings.tables[key])
@@ -119,7 +120,7 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
             log.info("ingest: %s has %d good rows", name, len(table.frame))
             save_table(replace(table, problems=table.problems + undecided), folder)
         except InputError as error:
-            rejections.append(str(error))
+            faults.append(str(error))
             table = error.table or table if isinstance(error, TooFewRows) else replace(table, problems=[])
         checked.append(table)
     if rejections:

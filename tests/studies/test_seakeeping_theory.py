@@ -63,7 +63,9 @@ def test_a_saved_correction_meets_the_measurements(waves, lines):
 
 
 def test_only_measurements_on_a_whole_hull_correct_the_theory(waves, lines):
-    assert theory.tested_hulls(split_curves(waves.assign(origin="computed")), lines) == ([], [])
+    assert theory.tested_hulls(
+        split_curves(waves, dict.fromkeys(waves["source_file"], "computed")), lines
+    ) == ([], [])
     holed = replace(lines, problems=[Problem("wigley3_offsets.csv", 9, "z_m", "x", "is not a number")])
     for offsets, cause in ((None, "add its offsets"), (holed, "row 9")):
         tested, (why,) = theory.tested_hulls(split_curves(waves), offsets)

@@ -107,7 +107,8 @@ def _detected_kind(sheet: Sheet, options: ReadOptions, place: _Place) -> str:
 
 def _check_table(table: Table, place: _Place, output_format: str) -> tuple[Table, list[str]]:
     """The good rows, and what the study would lack. Too few are no error: a run joins files of one kind."""
-    studies = [name for name, spec in BUILT_IN.items() if table.kind in spec.kinds] or place.own_studies()
+    needing = [name for name, spec in BUILT_IN.items() if table.kind in {*spec.kinds} - {*spec.optional}]
+    studies = needing or place.own_studies()
     try:
         if table.kind == OWN_KIND and studies and place.suites:
             good, undecided = validate_for_study(table, place.suites, studies[0])

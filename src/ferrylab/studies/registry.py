@@ -16,6 +16,7 @@ class StudySpec(NamedTuple):
     module: str
     kinds: tuple[str, ...]
     need_data: bool = True
+    optional: tuple[str, ...] = ()  # kinds whose faults do not stop it
 
     def load(self) -> ModuleType:
         return import_module(self.module)
@@ -23,8 +24,10 @@ class StudySpec(NamedTuple):
 
 BUILT_IN = {
     "power": StudySpec("ferrylab.studies.power.study", ("fleet",)),
-    "squat": StudySpec("ferrylab.studies.squat.study", ("squat", "offsets")),
-    "seakeeping": StudySpec("ferrylab.studies.seakeeping.study", ("rao", MOTION_RECORD_KIND, "offsets")),
+    "squat": StudySpec("ferrylab.studies.squat.study", ("squat", "offsets"), optional=("offsets",)),
+    "seakeeping": StudySpec(
+        "ferrylab.studies.seakeeping.study", ("rao", MOTION_RECORD_KIND, "offsets"), optional=("offsets",)
+    ),
     "hull": StudySpec("ferrylab.studies.hull.study", ("offsets", "resistance"), need_data=False),
 }
 OWN_TABLE = StudySpec("ferrylab.studies.own_table", ("table",))

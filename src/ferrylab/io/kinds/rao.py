@@ -85,7 +85,15 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
     _refuse_impossible(table)
     _convert_phases(table.frame)
     rest = table.frame.drop(columns=[*_LONG, "speed_kn", _WAVE_NUMBER])
-    return replace(table, frame=pd.concat([table.frame[list(_LONG)], rest], axis=1))
+    frame = pd.concat([table.frame[list(_LONG)], rest], axis=1)
+    return replace(table, frame=frame, origins=table.origins | _marked_origins(frame))
+
+
+def _marked_origins(frame: pd.DataFrame) -> dict[str, str]:
+    """A file may call itself computed or synthetic in a column origin, as ``ferrylab motions`` writes it."""
+    marks = frame.reindex(columns=["origin"])["origin"].astype("str").str.strip().str.lower()
+    unmeasured = marks.isin(["computed", "synthetic"])
+    return dict(zip(frame[SOURCE_FILE][unmeasured], marks[unmeasured], strict=True))
 
 
 def _read_as_written(sheet: Sheet, options: ReadOptions) -> tuple[Table, dict[str, str]]:

@@ -134,10 +134,7 @@ def split_curves(frame: pd.DataFrame, origins: Mapping[str, str] | None = None) 
 
     Tests of one hull that differ in a condition, or in the ``origins`` of their files, are named apart.
     """
-    frame, origins = (
-        frame[in_head_seas(frame)].reset_index(drop=True),
-        {**(origins or {}), **_marked_origins(frame)},
-    )
+    frame, origins = frame[in_head_seas(frame)].reset_index(drop=True), origins or {}
     if frame.empty:
         return []
     frame, curves = _completed(frame), []
@@ -146,13 +143,6 @@ def split_curves(frame: pd.DataFrame, origins: Mapping[str, str] | None = None) 
         for motion, points in rows.groupby("motion"):
             curves.append(_measured(condition, str(motion), points, origin))
     return curves
-
-
-def _marked_origins(frame: pd.DataFrame) -> dict[str, str]:
-    """The files that call themselves computed or synthetic in a column origin, as ``motions`` writes it."""
-    marks = frame.reindex(columns=["origin"])["origin"].astype("str").str.strip().str.lower()
-    unmeasured = marks.isin(["computed", "synthetic"])
-    return dict(zip(frame[SOURCE_FILE][unmeasured], marks[unmeasured], strict=True))
 
 
 def origin_warnings(curves: Iterable[Measured]) -> list[str]:
