@@ -23,8 +23,8 @@ from threadpoolctl import threadpool_limits
 from ferrylab.design.rules.eexi import screen_fleet
 from ferrylab.io.reader import read_own_table, read_table
 from ferrylab.models.recipe import TRANSFORMS, Recipe
-from ferrylab.models.selection.comparison import Problem
 from ferrylab.models.selection.designs import Designs
+from ferrylab.models.selection.problem import Problem
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.studies import own_table
 from ferrylab.studies.power import study as power

@@ -107,7 +107,8 @@ def _rejections(tables: Path, files: list[FileEntry]) -> list[str]:
 def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) -> list[Table]:
     """Save a study's validated tables, or the reason why it has none. Returns what was validated."""
     write_text(folder / ".keep", "")  # DVC carries no empty folder
-    checked, rejections = [], []
+    checked = []
+    rejections: list[str] = []
     for name in study_spec(study).kinds if study in BUILT_IN else (study,):
         key = (name, study not in BUILT_IN)
         faults = [] if name in study_spec(study).optional else rejections

@@ -11,10 +11,10 @@ from sklearn.model_selection import PredefinedSplit, cross_val_predict
 from ferrylab.errors import InputError
 from ferrylab.formula import Input, column
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Problem
 from ferrylab.models.selection.conformal import Interval
 from ferrylab.models.selection.folds import NEVER_HELD_OUT, assign_folds
 from ferrylab.models.selection.metrics import error_metrics
+from ferrylab.models.selection.problem import Problem
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.regression import compare
 

@@ -3,6 +3,7 @@ from .constants import GRAVITY_M_S2 as GRAVITY_M_S2
 from .constants import KNOT_M_S as KNOT_M_S
 from .constants import SEA_WATER as SEA_WATER
 from .hull.body import Hull as Hull
+from .hull.parametric import hull_from_particulars as hull_from_particulars
 from .hull.wigley import wigley_hull as wigley_hull
 from .motions.comfort import sickness_incidence_pct as sickness_incidence_pct
 from .motions.waves import SeaState as SeaState
@@ -11,6 +12,7 @@ from .resistance.curve import Conditions as Conditions
 from .resistance.curve import resistance_curve as resistance_curve
 from .resistance.friction import ittc57_friction as ittc57_friction
 from .resistance.michell import wave_resistance_n as wave_resistance_n
+from .rules.eedi import required_eedi as required_eedi
 from .rules.eexi import attained_eexi as attained_eexi
 from .rules.eexi import required_eexi as required_eexi
 from .shallow_water.squat import Passage as Passage

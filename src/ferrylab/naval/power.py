@@ -30,8 +30,3 @@ def power_per_coefficient_kw(volume_m3: Any, speed_kn: Any) -> Any:
     Vesović and Mijatović give no units. P in kW, ρ = 1 and V in m/s match the range that they print.
     """
     return GRAVITY_M_S2 * KNOT_M_S / 1000 * volume_m3 * speed_kn
-
-
-def admiralty_power_kw(displacement_t: Any, speed_kn: Any, coefficient: Any = 1.0) -> Any:
-    """Δ^(2/3)·V³ / C, which holds between similar hulls at similar Froude numbers."""
-    return displacement_t ** (2 / 3) * speed_kn**3 / coefficient

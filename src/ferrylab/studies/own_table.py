@@ -17,7 +17,7 @@ from ferrylab.io.table import Problem as RowProblem
 from ferrylab.io.tables.checks import problems_at, problems_frame, set_aside
 from ferrylab.io.writing import write_csv
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Problem
+from ferrylab.models.selection.problem import Problem
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.families import FAMILIES, standard_recipes
 from ferrylab.studies.regression import compare_and_describe

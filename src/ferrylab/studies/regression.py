@@ -7,9 +7,11 @@ from typing import Any
 from ferrylab.errors import InputError
 from ferrylab.io.writing import plain, records
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Comparison, Problem, Splits
+from ferrylab.models.selection.comparison import Comparison
 from ferrylab.models.selection.designs import fit_lessons
+from ferrylab.models.selection.problem import Problem
 from ferrylab.models.selection.race import Part, Race, cost_of, is_slight
+from ferrylab.models.selection.splits import Splits
 from ferrylab.studies.context import Context
 from ferrylab.studies.jobs import Job, RunJobs, run_in_turn
 from ferrylab.studies.model_files import MODEL_FILE, model_folder

@@ -16,8 +16,9 @@ from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import plain, write_csv
 from ferrylab.models.anfis.regressor import ANFISRegressor
 from ferrylab.models.predictor import Predictor
-from ferrylab.models.selection.comparison import Comparison, Problem, Trial
+from ferrylab.models.selection.comparison import Comparison, Trial
 from ferrylab.models.selection.domain import Domain
+from ferrylab.models.selection.problem import Problem
 from ferrylab.models.selection.simplest import NEARLY, SIMPLEST, Simplest, simplest_formula
 from ferrylab.report.fuzzy_sets import plot_fuzzy_sets
 from ferrylab.report.plotting import save_figure

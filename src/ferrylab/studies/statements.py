@@ -5,7 +5,8 @@ import numpy as np
 from ferrylab.formula.expression import Expr
 from ferrylab.formula.notation import Notation, with_unit
 from ferrylab.formula.program import Formula
-from ferrylab.models.selection.comparison import Band, Comparison, Problem
+from ferrylab.models.selection.comparison import Band, Comparison
+from ferrylab.models.selection.problem import Problem
 from ferrylab.models.selection.simplest import NEARLY, Simplest
 from ferrylab.report.text import readable
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ferrylab.formula.expression import Expr
 from ferrylab.formula.program import Formula
 from ferrylab.models.recipe import Recipe, fit_estimator
-from ferrylab.models.selection.comparison import Problem
+from ferrylab.models.selection.problem import Problem
 
 
 class Design(NamedTuple):

@@ -18,8 +18,10 @@ import numpy as np
 
 from ferrylab.models.recipe import Fitted, Recipe
 from ferrylab.models.selection.choice import Judge
-from ferrylab.models.selection.comparison import Block, Problem, Splits, Trial
+from ferrylab.models.selection.comparison import Trial
 from ferrylab.models.selection.designs import Designs, Lesson, terms_of
+from ferrylab.models.selection.problem import Problem
+from ferrylab.models.selection.splits import Block, Splits
 from ferrylab.models.stepwise.regressor import StepwiseRegressor
 
 # The rows that a fit holds out: ("fold", deal, fold), ("pair", deal, block, block), ("half", 0 or 1), FINAL.

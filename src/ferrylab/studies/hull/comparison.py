@@ -11,7 +11,8 @@ from ferrylab.formula.program import Input
 from ferrylab.io.writing import write_csv
 from ferrylab.models.rbf.plain import PlainRBFRegressor
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Comparison, Problem
+from ferrylab.models.selection.comparison import Comparison
+from ferrylab.models.selection.problem import Problem
 from ferrylab.naval.hull.family import VARIABLES, least_breadth_factor
 from ferrylab.report.plotting import save_figure
 from ferrylab.studies.context import Context

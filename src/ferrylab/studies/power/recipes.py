@@ -10,8 +10,8 @@ from ferrylab.design.particulars import BLOCK_COEFFICIENT, LPP_ASSUMPTION, LPP_O
 from ferrylab.formula.expression import column, is_text, total
 from ferrylab.formula.program import Formula, Input, evaluate_all
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Problem
 from ferrylab.models.selection.domain import Cloud, Domain
+from ferrylab.models.selection.problem import Problem
 from ferrylab.naval import power
 from ferrylab.studies.families import make_estimator, standard_recipes
 from ferrylab.studies.power.printed import PRINTED_MODELS

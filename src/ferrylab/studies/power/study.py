@@ -13,11 +13,12 @@ from ferrylab.formula.expression import column
 from ferrylab.io.catalogue.fleet import KIND
 from ferrylab.io.table import Table
 from ferrylab.io.writing import write_csv
-from ferrylab.models.selection.comparison import Comparison, Problem
+from ferrylab.models.selection.comparison import Comparison
+from ferrylab.models.selection.problem import Problem
 from ferrylab.studies.context import Context, StudySettings
 from ferrylab.studies.file_names import FLEET_FILE
 from ferrylab.studies.power import recipes
-from ferrylab.studies.power.accuracy import error_by_kind, from_five_inputs
+from ferrylab.studies.power.accuracy import error_by_kind
 from ferrylab.studies.power.paper import run_paper_protocol
 from ferrylab.studies.power.preparation import (
     POWER,
@@ -150,16 +151,6 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
         smooth=True,
     )
     return problem, years
-
-
-def five_input_record(comparison: Comparison) -> dict[str, float]:
-    """The selection's error and coverage, with the held-out ships' build years and flags withheld."""
-    predicted = from_five_inputs(comparison)
-    return {
-        "five_inputs_mape_pct": comparison.record(predicted)["mape_pct"],
-        "five_inputs_coverage_pct": 100
-        * float(comparison.covered(predicted)[:, comparison.problem.scored].mean()),
-    }
 
 
 def rising_with_speed_pct(comparison: Comparison) -> float:
