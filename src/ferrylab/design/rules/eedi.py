@@ -62,6 +62,7 @@ def phases_of(fleet: pd.DataFrame, remarks: Remarks, chosen: int | None = None) 
     """The phase as chosen, stated or given by the dates, and else the latest. 0 is before the rule."""
     contract, built = numbers(fleet, "contract_year"), numbers(fleet, "year_built")
     stated = by_text(fleet, "eedi_phase", lambda text: pd.to_numeric(text, errors="coerce"))
+    stated = np.where(np.isin(stated, (0, *eedi.REDUCTION_PCT)), stated, np.nan)
     dated = eedi.phase_by_dates(contract, built)
     remarks.doubts["contract_year is after year_built: correct one, as they set the phase"] = contract > built
     if chosen is not None:

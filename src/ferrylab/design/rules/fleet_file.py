@@ -21,7 +21,11 @@ _EXISTING = replace(
     columns=tuple(column for column in KIND.columns if column.name not in NOT_FOR_RULES),
     required=tuple(names for names in KIND.required if "speed_kn" not in names),
 )
-_NEW = replace(CONCEPT, required=tuple(names for names in KIND.required if "main_power_kw" not in names))
+_NEW = replace(
+    CONCEPT,
+    required=tuple(names for names in KIND.required if "main_power_kw" not in names),
+    spare=tuple(NOT_FOR_RULES),
+)
 
 
 def screen_file(
