@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
 from ferrylab.naval.motions.seaway import EncounteredSea
 from ferrylab.naval.motions.strip import StripTheory
 from ferrylab.naval.motions.waves import SeaState, frequency_of_wavelength, jonswap
+
+Rows = list[dict[str, Any]]
 
 PASSENGER_SPACES = ("aft quarter", "centre", "fore quarter")
 _BANDS = 100
@@ -32,8 +35,9 @@ class Ride:
     theory: StripTheory
     lpp_m: float
     correction: Correction | None = None
+    bands: int = _BANDS
 
-    def comfort(self, speed_m_s: float, seas: Mapping[int, SeaState]) -> pd.DataFrame:
+    def comfort(self, speed_m_s: float, seas: Mapping[int, SeaState]) -> Rows:
         """A row for each sea and position. The shares outside the measured frequencies need a tank test."""
         met, decks = self._decks(speed_m_s, list(POSITIONS))
         band = self.correction.band_rad_s(self.theory.length_m) if self.correction else None
@@ -56,7 +60,7 @@ class Ride:
                         "acceleration_outside_pct": 100 * outside[1],
                     }
                 )
-        return pd.DataFrame(rows)
+        return rows
 
     def sickness_pct(self, speed_m_s: float, seas: Mapping[int, SeaState]) -> np.ndarray:
         """The ``msi_pct`` of ``comfort`` alone."""
@@ -70,10 +74,6 @@ class Ride:
         met, decks = self._decks(np.asarray(speed_m_s)[..., None], PASSENGER_SPACES)
         variances = np.transpose([self._variances(SeaState(*sea[:2])) for sea in climate])
         return np.sqrt((np.abs(decks * met**2) ** 2 @ variances).max(axis=0))
-
-    def time_within_limit_pct(self, speed_m_s: float, climate: Sequence[Sea]) -> float:
-        within = self.worst_acceleration_m_s2(speed_m_s, climate) <= PASSENGER_LIMIT_M_S2
-        return float(within @ [sea.share_pct for sea in climate])
 
     def in_climate(self, speed_m_s: float, climate: Sequence[Sea]) -> tuple[pd.DataFrame, dict[str, float]]:
         """A row for each sea with the highest speed that keeps the passenger limit, and figures for them all.
@@ -98,7 +98,7 @@ class Ride:
     @cached_property
     def _frequencies(self) -> np.ndarray:
         shortest = frequency_of_wavelength(_SHORTEST_WAVE * self.theory.length_m)
-        return np.geomspace(_LONGEST_WAVE_RAD_S, shortest, _BANDS)
+        return np.geomspace(_LONGEST_WAVE_RAD_S, shortest, self.bands)
 
     def _variances(self, sea: SeaState) -> np.ndarray:
         frequencies = self._frequencies

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import first_known, n_hulls, numbers, stated_volume_m3, with_defaults
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
-from ferrylab.io.writing import records
+from ferrylab.io.writing import plain
 from ferrylab.naval.constants import KNOT_M_S
 
 
@@ -158,4 +159,10 @@ def completed(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def known_values(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return [{name: value for name, value in row.items() if value is not None} for row in records(table)]
+    return [{name: value for name, value in row.items() if value is not None} for row in rows_of(table)]
+
+
+def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """As ``io.writing.records``, at a tenth of its cost on a short and wide table."""
+    cells, names = table.to_numpy(dtype=object), table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in plain(np.where(pd.isna(cells), None, cells))]

@@ -1,6 +1,7 @@
 """The form of each case's hull for Tuck's theory: from offsets, or else from the case's particulars."""
 
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,14 @@ _OF_HULLS = ("hull_type", "demihull_beam_m")
 
 
 def body_of(ship: Ship, form: Form) -> SlenderBody:
-    return SlenderBody.of(form.hull, ship.spacing_m, ship.lpp_m)
+    body = _body_of_shape(form.shape, round(ship.lpp_m / form.length_m, 12))
+    return replace(body, spacing_over_beam=ship.spacing_m / (ship.spacing_m + form.beam_m))
+
+
+@lru_cache(maxsize=512)
+def _body_of_shape(shape: Form, lpp_over_length: float) -> SlenderBody:
+    """Size does not count, so the variants of one form share a body."""
+    return SlenderBody.of(shape.hull, lpp_m=lpp_over_length * shape.length_m)
 
 
 def from_particulars(cases: pd.DataFrame) -> SlenderBody:

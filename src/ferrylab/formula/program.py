@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,7 @@ class Formula:
             linked[label] = link(step).named(label)
         return link(self.result)
 
-    @property
+    @cached_property
     def numeric_inputs(self) -> list[Input]:
         """The inputs that the steps read as numbers. The others are text, or only serve a default."""
         names = _columns_in([*self.steps.values(), self.result], ("column",))

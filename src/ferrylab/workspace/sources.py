@@ -1,8 +1,9 @@
 """What an assessment draws on in a workspace."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 
 import pandas as pd
@@ -81,7 +82,13 @@ class Sources:
     def offsets_file(self, name: str) -> tuple[Path, ReadOptions]:
         """A file beside the concepts, or in the workspace or its data/, and what params.yaml says of it."""
         path = find_file(name, self.folders)
-        return path, options_for_file(self.workspace, path) if self.workspace else ReadOptions()
+        return path, self._options(path) if self.workspace else ReadOptions()
+
+    @cached_property
+    def _options(self) -> Callable[[Path], ReadOptions]:
+        """params.yaml is read once for a file, however many variants name it."""
+        assert self.workspace is not None
+        return cache(partial(options_for_file, self.workspace))
 
     @property
     def folders(self) -> list[Path]:

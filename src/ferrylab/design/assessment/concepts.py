@@ -13,20 +13,21 @@ from ferrylab.design.assessment.motions import climate_of, motions_of
 from ferrylab.design.assessment.parts import Part
 from ferrylab.design.assessment.remarks import fleet_remarks, needed_remarks, rule_remarks
 from ferrylab.design.assessment.resistance import powering_for, resistance_in
-from ferrylab.design.assessment.shallow_water import squat_of
+from ferrylab.design.assessment.shallow_water import squat_of_each
+from ferrylab.design.assessment.terms import as_sentence, domain_in_words
 from ferrylab.design.particulars import faults, length_m, numbers
 from ferrylab.design.powering.sensitivity import main_doubts
 from ferrylab.design.powering.ships import Powering
-from ferrylab.design.ship import Ship, completed, known_values, ships_in
+from ferrylab.design.ship import Ship, completed, known_values, rows_of, ships_in
 from ferrylab.errors import InputError
 from ferrylab.io.remarks import join_remarks
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
-from ferrylab.io.writing import records
 from ferrylab.naval.hull.body import Hull
 
 DETAILS = ("speed_power", "nearest", "squat", "resistance", "comfort", "climate")
 
-_OPTIONAL_PARTS = {"squat": squat_of, "comfort": motions_of, "climate": climate_of}
+_IN_WAVES = {"comfort": motions_of, "climate": climate_of}
+_UNCLEAR_ALONE = ("power", "fleet", "squat", "comfort", "climate")
 _NEEDS = {"squat": "water_depth_m", "climate": "a wave_climate"}
 _FIRST = ("name", "rule", "compliance", "compliance_margin_pct", "required_power_kw")
 _OF_THE_VERDICT = (
@@ -47,7 +48,11 @@ _SHOWN = np.isin(SPEEDS_PCT, fleetwise.SHOWN_PCT)
 @dataclass
 class Assessment:
     """One concept: what was ``given``, its ``figures``, the tables of ``DETAILS`` that apply, and by topic
-    what was assumed and what to beware of. ``ranks`` has each warning's weight, from 0 for the gravest."""
+    what was assumed and what to beware of. ``ranks`` has each warning's weight, from 0 for the gravest.
+
+    ``ship`` is None if it could not be assessed. ``lines`` are its hull's, if it has any, and ``varied`` is
+    what sets it apart in a sweep.
+    """
 
     given: dict[str, Any]
     figures: dict[str, Any]
@@ -55,30 +60,46 @@ class Assessment:
     assumptions: dict[str, list[str]] = field(default_factory=dict)
     warnings: dict[str, list[str]] = field(default_factory=dict)
     ranks: dict[str, int] = field(default_factory=dict)
+    ship: Ship | None = None
+    lines: Hull | None = None
+    varied: dict[str, Any] = field(default_factory=dict)
 
     def add(self, topic: str, part: Part) -> None:
         self.figures |= part.figures
         if part.table is not None:
             self.tables[topic] = part.table
         tiers = (part.decisive, part.warnings, part.cautions)
-        ranks = {_as_sentence(text): rank for rank, texts in enumerate(tiers) for text in texts if text}
+        ranks = {as_sentence(text): rank for rank, texts in enumerate(tiers) for text in texts if text}
         self.ranks |= ranks
         if ranks:
             self.warnings[topic] = list(ranks)
-        if assumed := [_as_sentence(text) for text in part.assumptions if text]:
+        if assumed := [as_sentence(text) for text in part.assumptions if text]:
             self.assumptions[topic] = assumed
 
     @property
     def ranked_warnings(self) -> list[str]:
         """A line for each warning, under its topic. Those that could turn a verdict come first."""
+        return [in_words({topic: [text]})[0] for topic, text in self._by_rank]
+
+    @property
+    def cautioned(self) -> list[tuple[str, int]]:
+        """The warnings for a reader, with their ranks. That no model is trained is told once, elsewhere."""
+        untrained = self.figures.get("reason") == "no model is trained"
+        return [
+            (in_words({topic: [text]})[0] if topic in _UNCLEAR_ALONE else text, self.ranks.get(text, 1))
+            for topic, text in self._by_rank
+            if not (untrained and topic == "fleet" and self.ranks.get(text))
+        ]
+
+    @property
+    def _by_rank(self) -> list[tuple[str, str]]:
         found = [(topic, text) for topic, texts in self.warnings.items() for text in texts]
-        found.sort(key=lambda warning: self.ranks.get(warning[1], 1))
-        return [in_words({topic: [text]})[0] for topic, text in found]
+        return sorted(found, key=lambda warning: self.ranks.get(warning[1], 1))
 
     @property
     def summary(self) -> dict[str, Any]:
         remarks = {"warnings": self.ranked_warnings, "assumptions": in_words(self.assumptions)}
-        return self.figures | {name: " ".join(lines) for name, lines in remarks.items()}
+        return self.varied | self.figures | {name: " ".join(lines) for name, lines in remarks.items()}
 
 
 def in_words(topics: dict[str, list[str]]) -> list[str]:
@@ -86,27 +107,26 @@ def in_words(topics: dict[str, list[str]]) -> list[str]:
     return [f"{topic[0].upper()}{topic[1:]}: {' '.join(texts)}" for topic, texts in topics.items()]
 
 
-def _as_sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:].removesuffix('.')}."
-
-
 def summary_table(assessments: list[Assessment]) -> pd.DataFrame:
     """A row for each concept. The figures of an optional part appear once any concept has them."""
     table = pd.DataFrame([assessment.summary for assessment in assessments])
     last = ["warnings", "assumptions"]
-    first = [name for name in _FIRST if name in table]
+    varied = dict.fromkeys(name for assessment in assessments for name in assessment.varied)
+    first = [name for name in (_FIRST[0], *varied, *_FIRST[1:]) if name in table]
     return table[[*first, *table.columns.drop([*first, *last]), *last]]
 
 
 def detail_table(assessments: list[Assessment], detail: str) -> pd.DataFrame:
     """One of ``DETAILS`` for every concept that has it."""
-    parts = [(one.figures["name"], one.tables[detail]) for one in assessments if detail in one.tables]
-    if not parts:
+    having = [one for one in assessments if detail in one.tables]
+    if not having:
         raise InputError(
             f"No concept has a {detail} table: it needs {_NEEDS.get(detail, 'a hull that can be computed')}."
         )
-    names, tables = zip(*parts, strict=True)
-    return pd.concat(tables, keys=names, names=["concept"]).reset_index("concept").reset_index(drop=True)
+    tables = [one.tables[detail] for one in having]
+    keys = pd.DataFrame([{"concept": one.figures["name"], **one.varied} for one in having])
+    keys = keys.filter(["concept", "variant"]).loc[keys.index.repeat(list(map(len, tables)))]
+    return keys.reset_index(drop=True).join(pd.concat(tables, ignore_index=True))
 
 
 def assess(table: Table, sources: Evidence) -> list[Assessment]:
@@ -150,22 +170,25 @@ def _assess_sound(stated: pd.DataFrame, sources: Evidence) -> list[Assessment]:
     verdict = judged[[*_FIRST[1:4], *_OF_THE_VERDICT]].assign(
         exempt_as=judged["reason"].astype("str").where(judged["compliance"] == "exempt")
     )
-    figures = records(pd.concat([verdict, _needed(powering, curves), installed.figures], axis=1))
+    verdict["estimated_gt"] = concepts["gt"].where(concepts.index.isin(tonnages))
+    figures = rows_of(pd.concat([verdict, _needed(powering, curves), installed.figures], axis=1))
     nearest = dict(list(fleetwise.nearest_ships(stated, sources.fleet).groupby(level=0)))
     ships = ships_in(stated, powering.attachments.measured_for(stated))
-    assessments = []
-    for row, (label, ship, ruling) in enumerate(zip(stated.index, ships, records(judged), strict=True)):
-        one = Assessment(ship.particulars, {"name": None, **figures[row]})
+    hulls = [powering.attachments.hulls.get(row) for row in range(len(ships))]
+    squats, assessments = squat_of_each(ships, hulls), []
+    for row, (label, ship, ruling) in enumerate(zip(stated.index, ships, rows_of(judged), strict=True)):
+        one = Assessment(ship.particulars, {"name": None, **figures[row]}, ship=ship, lines=hulls[row])
         one.tables["speed_power"] = pd.DataFrame({name: values[row] for name, values in speed_power.items()})
         one.tables |= {"nearest": nearest[label]} if label in nearest else {}
         one.add("resistance", resistance_in(powering, curves, row))
         one.add(ruling["rule"], rule_remarks(ruling, ship.stated, tonnages.get(label, "")))
         one.add("power", needed_remarks(one.figures, ship.stated, powering, curves, row))
+        worded = one.figures | {"reason": domain_in_words(one.figures["reason"] or "")}
         one.add(
-            "fleet",
-            fleet_remarks(one.figures, installed.assumptions[row], sources.untrained, nearest.get(label)),
+            "fleet", fleet_remarks(worded, installed.assumptions[row], sources.untrained, nearest.get(label))
         )
-        _add_optional_parts(one, ship, sources, powering.attachments.hulls.get(row))
+        one.add("squat", squats[row])
+        _add_motions(one, ship, sources)
         assessments.append(one)
     return assessments
 
@@ -205,9 +228,9 @@ def _with_tonnage(concepts: pd.DataFrame, sources: Evidence) -> tuple[pd.DataFra
     return filled, {label: words.format(gt, miss_pct) for label, gt in filled.loc[lacking, "gt"].items()}
 
 
-def _add_optional_parts(one: Assessment, ship: Ship, sources: Evidence, lines: Hull | None) -> None:
-    for topic, part in _OPTIONAL_PARTS.items():
+def _add_motions(one: Assessment, ship: Ship, sources: Evidence) -> None:
+    for topic, part in _IN_WAVES.items():
         try:
-            one.add(topic, part(ship, sources, lines))
+            one.add(topic, part(ship, sources, one.lines))
         except InputError as error:
             raise InputError(f"{ship.place}, {topic}: {error}") from None

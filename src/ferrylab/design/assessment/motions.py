@@ -7,22 +7,27 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
 from ferrylab.design.assessment.evidence import Evidence
 from ferrylab.design.assessment.parts import Part
 from ferrylab.design.assessment.tank_motions import TankTest, tank_test_for
-from ferrylab.design.forms import Form, doubts_in_words, stage_of
-from ferrylab.design.ride import Ride
+from ferrylab.design.assessment.terms import with_value
+from ferrylab.design.forms import Form, doubts_in_words, ratios_to_first, stage_of
+from ferrylab.design.ride import Ride, Rows
 from ferrylab.design.ship import Ship
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import GRAVITY_M_S2
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.hull.body import Hull
-from ferrylab.naval.motions.strip import StripTheory, outside_range
+from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
+from ferrylab.naval.motions.sections import PANELS, HeavingSections, panelled
+from ferrylab.naval.motions.strip import STRIPS, StripTheory, outside_range, strip_outlines
 from ferrylab.naval.motions.waves import SEA_STATES
 
 _SEAS = {number: SEA_STATES[number] for number in (4, 5, 6)}
 _COARSE = {"strips": 12, "panels": 5}  # within about a point of sickness, at a quarter of the cost
+_COARSE_BANDS = 50
 _SEAS_ASSUMED = (
     "long-crested JONSWAP head seas in deep water, with the sea states of the open North Atlantic",
     "motions are linear in wave height, with no ride control or roll",
@@ -49,19 +54,20 @@ def motions_of(ship: Ship, sources: Evidence, lines: Hull | None = None) -> Part
     basis = _basis(ship, sources, lines)
     if isinstance(basis, str):
         return Part(warnings=[f"not assessed: {basis}"])
-    table = basis.ride.comfort(ship.speed_m_s, _SEAS).assign(in_domain=basis.in_domain)
+    rows = [row | {"in_domain": basis.in_domain} for row in basis.ride.comfort(ship.speed_m_s, _SEAS)]
     assumptions = [basis.source, *_SEAS_ASSUMED, _masses_assumed(ship)]
-    if others := basis.form.alternatives(ship.assumed) if basis.form else []:
-        rides = (replace(basis.ride, theory=_theory(ship, form.hull, **_COARSE)) for form in others)
-        sick = [table["msi_pct"], *(ride.sickness_pct(ship.speed_m_s, _SEAS) for ride in rides)]
-        table = table.assign(msi_lower_pct=np.min(sick, axis=0), msi_upper_pct=np.max(sick, axis=0))
+    if rides := _neighbours(ship, basis):
+        others = np.array([ride.sickness_pct(ship.speed_m_s, _SEAS) for ride in rides])
+        spread = _shifted_alike(np.array([row["msi_pct"] for row in rows]), others)
+        for row, sick in zip(rows, spread.T.tolist(), strict=True):
+            row |= {"msi_lower_pct": min(*sick, row["msi_pct"]), "msi_upper_pct": max(*sick, row["msi_pct"])}
         assumptions.append(f"the spread is for {doubts_in_words(ship.assumed)}: state them to remove it")
-    figures = _amidships(table) | {"comfort_in_domain": basis.in_domain, "comfort_source": basis.source}
+    figures = _amidships(rows) | {"comfort_in_domain": basis.in_domain, "comfort_source": basis.source}
     warnings = [
         *basis.tank.warnings,
         *(f"{breach}: confirm the motions by a tank test" for breach in basis.breaches),
     ]
-    return Part(table, figures, assumptions, warnings, cautions=_too_severe(table))
+    return Part(pd.DataFrame(rows), figures, assumptions, warnings, cautions=_too_severe(rows))
 
 
 def climate_of(ship: Ship, sources: Evidence, lines: Hull | None = None) -> Part:
@@ -69,10 +75,12 @@ def climate_of(ship: Ship, sources: Evidence, lines: Hull | None = None) -> Part
     if not ship.wave_climate or isinstance(basis := _basis(ship, sources, lines), str):
         return Part()
     table, figures = basis.ride.in_climate(ship.speed_m_s, ship.wave_climate)
-    if others := basis.form.alternatives(ship.assumed) if basis.form else []:
-        rides = (replace(basis.ride, theory=_theory(ship, form.hull, **_COARSE)) for form in others)
-        shares = [figures["time_within_limit_pct"]]
-        shares += [ride.time_within_limit_pct(ship.speed_m_s, ship.wave_climate) for ride in rides]
+    if rides := _neighbours(ship, basis):
+        own, *others = (
+            ride.worst_acceleration_m_s2(ship.speed_m_s, ship.wave_climate) for ride in (basis.ride, *rides)
+        )
+        within = own * ratios_to_first(np.array(others)) <= PASSENGER_LIMIT_M_S2
+        shares = (within @ table["share_pct"].to_numpy()).tolist()
         figures |= {"time_within_limit_lower_pct": min(shares), "time_within_limit_upper_pct": max(shares)}
     assumption = (
         "every sea is met head on, and the limit is NORDFORSK's 0.05 g RMS over the middle half of the length"
@@ -87,7 +95,7 @@ def _basis(ship: Ship, sources: Evidence, lines: Hull | None) -> _Basis | str:
     try:
         form = None if lines else Form.of(ship)
         hull = lines or Form.of(ship).hull
-        theory = _theory(ship, hull)
+        theory = _theory(ship, lines or Form.of(ship))
     except InputError as error:
         return re.sub(r"\. (\w)", lambda found: f"; {found[1].lower()}", str(error))
     froude = ship.speed_m_s / unit_speed_m_s(theory.length_m)
@@ -99,38 +107,59 @@ def _basis(ship: Ship, sources: Evidence, lines: Hull | None) -> _Basis | str:
     return _Basis(Ride(theory, ship.lpp_m, tank.correction), form, tank, source, breaches)
 
 
-def _theory(ship: Ship, hull: Hull, **resolution: int) -> StripTheory:
-    return _solved(
-        hull, kg_m=ship.kg_m, gyradius_m=ship.pitch_gyradius_m, spacing_m=ship.spacing_m, **resolution
-    )
+def _theory(ship: Ship, hull: Hull | Form, strips: int = STRIPS, panels: int = PANELS) -> StripTheory:
+    if isinstance(hull, Form):
+        shape = hull.shape
+        flatter = round(hull.beam_m / hull.draught_m / (shape.beam_m / shape.draught_m), 12)
+        sections = _solved(shape.hull, flatter, strips, panels).scaled(hull.draught_m / shape.draught_m)
+    else:
+        sections = _solved(hull, 1.0, strips, panels)
+    loading = {"kg_m": ship.kg_m, "gyradius_m": ship.pitch_gyradius_m, "spacing_m": ship.spacing_m}
+    return StripTheory.on(sections, hull.length_m, hull.draught_m, **loading)
 
 
-@lru_cache(maxsize=32)
-def _solved(hull: Hull, **loading: Any) -> StripTheory:
-    """A sweep of speeds or of engines solves its hull once."""
-    return StripTheory.of(hull, **loading)
+@lru_cache(maxsize=256)
+def _solved(hull: Hull, wider: float, strips: int, panels: int) -> HeavingSections:
+    """Variants of one shape and one B/T share their sections."""
+    outlines = _outlines(hull, strips)
+    return HeavingSections.solve(panelled(wider * outlines.real + 1j * outlines.imag, panels))
 
 
-def _amidships(table: pd.DataFrame) -> dict[str, Any]:
-    rows = table[table["position"] == "centre"]
+_outlines = lru_cache(maxsize=256)(strip_outlines)
+
+
+def _neighbours(ship: Ship, basis: _Basis) -> list[Ride]:
+    forms = basis.form.neighbours(ship.assumed) if basis.form else []
+    return [replace(basis.ride, theory=_theory(ship, form, **_COARSE), bands=_COARSE_BANDS) for form in forms]
+
+
+def _shifted_alike(own_pct: np.ndarray, neighbours_pct: np.ndarray) -> np.ndarray:
+    """The ship's sickness with its accelerations in the neighbours' ratios, which shift its probit."""
+    own, others = (ndtri(np.clip(pct / 100, 1e-15, 1 - 1e-15)) for pct in (own_pct, neighbours_pct))
+    return 100 * ndtr(own + others[1:] - others[0])
+
+
+def _amidships(rows: Rows) -> dict[str, Any]:
     return {
-        f"msi_sea_state_{sea}_{column.removeprefix('msi_')}": value
-        for column in table.columns[table.columns.str.startswith("msi_")]
-        for sea, value in zip(rows["sea_state"], rows[column], strict=True)
+        f"msi_sea_state_{row['sea_state']}_{column.removeprefix('msi_')}": row[column]
+        for column in rows[0]
+        if column.startswith("msi_")
+        for row in rows
+        if row["position"] == "centre"
     }
 
 
 def _masses_assumed(ship: Ship) -> str:
     names = (name for name in ("kg_m", "pitch_gyradius_m") if name in ship.assumed)
-    words = " and ".join(f"{name} {ship.assumed[name]:.3g}" for name in names)
+    words = " and ".join(with_value(name, float(f"{ship.assumed[name]:.3g}")) for name in names)
     return f"the loading has {words}" if words else ""
 
 
-def _too_severe(table: pd.DataFrame) -> list[str]:
-    severe = table.loc[table["rms_acceleration_m_s2"] > GRAVITY_M_S2 / 3, "sea_state"]
-    if severe.empty:
+def _too_severe(rows: Rows) -> list[str]:
+    severe = [row["sea_state"] for row in rows if row["rms_acceleration_m_s2"] > GRAVITY_M_S2 / 3]
+    if not severe:
         return []
     return [
-        f"from sea state {severe.min()} the accelerations peak above gravity, where linear theory fails: "
+        f"from sea state {min(severe)} the accelerations peak above gravity, where linear theory fails: "
         "read them as a call to slow down"
     ]

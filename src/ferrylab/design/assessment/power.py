@@ -39,8 +39,10 @@ def installed(stated: pd.DataFrame, concepts: pd.DataFrame, predictor: Predictor
         blank = dict.fromkeys(_POWER_COLUMNS, np.nan) | {"in_domain": False, "assumptions": ""}
         power, curves = pd.DataFrame(blank | {"reason": "no model is trained"}, stated.index), {}
     else:
-        power = predictor.predict(stated)
-        table = speed_power_curves(concepts, predictor, SHOWN_PCT).drop(columns=["speed_pct", "speed_kn"])
+        cases = _at_speeds(concepts, SHOWN_PCT)
+        both = predictor.predict(pd.concat([cases, stated], ignore_index=True))  # a call costs more than rows
+        power = both.iloc[len(cases) :].set_axis(stated.index)
+        table = _curves(cases, both.iloc[: len(cases)], SHOWN_PCT).drop(columns=["speed_pct", "speed_kn"])
         curves = {name: values.to_numpy().reshape(len(stated), -1) for name, values in table.items()}
     figures = power.rename(columns=_POWER_COLUMNS).join(eexi_across(concepts, power)[_EEXI_COLUMNS])
     return Installed(figures[COLUMNS], power["assumptions"].tolist(), curves)
@@ -60,13 +62,13 @@ def estimate_tonnage(concepts: pd.DataFrame, fleet: pd.DataFrame) -> tuple[np.nd
 
 def eexi_across(concepts: pd.DataFrame, power: pd.DataFrame) -> pd.DataFrame:
     """The screen at the predicted power, and the margin at each end of its interval and at a stated power."""
-
-    def at(power_kw: np.ndarray | pd.Series) -> pd.DataFrame:
-        return screen_fleet(concepts.assign(main_power_kw=power_kw))
-
     others = {"lower": power["lower"], "upper": power["upper"], "stated": numbers(concepts, "main_power_kw")}
-    margins = {f"eexi_margin_at_{name}_pct": at(value)["eexi_margin_pct"] for name, value in others.items()}
-    return at(power["prediction"]).assign(**margins)
+    powers = np.concatenate([power["prediction"], *others.values()])
+    cases = concepts.iloc[np.arange(len(powers)) % len(concepts)].reset_index(drop=True)
+    screen = screen_fleet(cases.assign(main_power_kw=powers))
+    _, *margins = screen["eexi_margin_pct"].to_numpy().reshape(-1, len(concepts))
+    columns = {f"eexi_margin_at_{name}_pct": margin for name, margin in zip(others, margins, strict=True)}
+    return screen.iloc[: len(concepts)].set_axis(concepts.index).assign(**columns)
 
 
 def speed_power_curves(
@@ -77,11 +79,20 @@ def speed_power_curves(
     ``power_kw`` is what a ferry built for that speed installs. ``cube_law_kw`` is the concept's own hull
     driven at that speed, by the propeller law through the design point.
     """
+    cases = _at_speeds(concepts, speeds_pct)
+    curves = _curves(cases, predictor.predict(cases), speeds_pct)
+    return curves.set_axis(concepts.index.repeat(len(speeds_pct)))
+
+
+def _at_speeds(concepts: pd.DataFrame, speeds_pct: np.ndarray) -> pd.DataFrame:
     cases = concepts.loc[concepts.index.repeat(len(speeds_pct))].reset_index(drop=True)
-    speed_pct = np.tile(speeds_pct, len(concepts))
     for name in ("speed_kn", "v_ref_kn", "v_ref_limited_kn"):
-        cases[name] = numbers(cases, name) * (speed_pct / 100)
-    power = predictor.predict(cases)
+        cases[name] = numbers(cases, name) * (np.tile(speeds_pct, len(concepts)) / 100)
+    return cases
+
+
+def _curves(cases: pd.DataFrame, power: pd.DataFrame, speeds_pct: np.ndarray) -> pd.DataFrame:
+    speed_pct = np.resize(speeds_pct, len(cases))
     screen = screen_fleet(cases.assign(main_power_kw=power["prediction"]))
     design_kw = power.loc[speed_pct == 100, "prediction"].to_numpy().repeat(len(speeds_pct))
     curves = {
@@ -94,7 +105,7 @@ def speed_power_curves(
         "eexi_margin_pct": screen["eexi_margin_pct"],
         "in_domain": power["in_domain"],
     }
-    return pd.DataFrame(curves).set_axis(concepts.index.repeat(len(speeds_pct)))
+    return pd.DataFrame(curves)
 
 
 def highest_complying_speeds(curves: pd.DataFrame, screen: pd.DataFrame) -> pd.DataFrame:

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.craft import WATERS, Craft, read_craft
+from ferrylab.design.craft import WATERS, Craft, Dimensions, read_craft
 from ferrylab.design.particulars import box_m3, length_m, n_hulls, numbers, stated_hulls, stated_volume_m3
 from ferrylab.design.powering.corrections import LONGEST_MODEL_M, Towed, Trials
 from ferrylab.errors import InputError
@@ -149,12 +149,21 @@ def _craft(
     path: Path, options: ReadOptions, waterline: float | None, lpp_m: float, draught_m: float
 ) -> Craft:
     """A file at about the ship's size floats at the ship's draught, and any other up to its top."""
+    read = partial(_read_craft, path, path.stat().st_mtime_ns, options.model_dump_json(exclude_unset=True))
     if waterline is None and "draught_m" not in options.constants:
         with suppress(InputError):
-            craft = read_craft(path, draught_m, options=options)
+            craft = read(draught_m, None)
             if _FULL_SIZE[0] < craft.hull.length_m / lpp_m < _FULL_SIZE[1]:
                 return craft
-    return read_craft(path, waterline, scale_to=(None, None, None), options=options)
+    return read(waterline, (None, None, None))
+
+
+@lru_cache(maxsize=64)
+def _read_craft(
+    path: Path, modified: int, options: str, draught_m: float | None, scale_to: Dimensions | None
+) -> Craft:
+    """Variants, and the moves of a slider, read their file once while it is not ``modified``."""
+    return read_craft(path, draught_m, scale_to=scale_to, options=ReadOptions.model_validate_json(options))
 
 
 def _size_for(ship: pd.DataFrame, hull: Hull) -> tuple[float, float, float]:

@@ -67,24 +67,39 @@ class StripTheory:
         panels: int = PANELS,
     ) -> Self:
         """By default the centre of gravity is at the waterline, and the gyradius is 0.25 L."""
-        places, weights = _gauss(strips)
-        x, widths = hull.length_m * (places + 1) / 2, hull.length_m * weights / 2
-        contours = panelled(_outlines(hull, x), panels)
-        y, z = contours.real, contours.imag
+        sections = HeavingSections.solve(panelled(strip_outlines(hull, strips), panels))
+        loading = {"kg_m": kg_m, "gyradius_m": gyradius_m}
+        return cls.on(sections, hull.length_m, hull.draught_m, **loading, spacing_m=spacing_m)
+
+    @classmethod
+    def on(
+        cls,
+        sections: HeavingSections,
+        length_m: float,
+        draught_m: float,
+        *,
+        kg_m: float | None = None,
+        gyradius_m: float | None = None,
+        spacing_m: float = 0.0,
+    ) -> Self:
+        """On the solved ``strip_outlines`` of a hull, which hold at any length and loading."""
+        places, weights = _gauss(len(sections.contours))
+        x, widths = length_m * (places + 1) / 2, length_m * weights / 2
+        y, z = sections.contours.real, sections.contours.imag
         areas = 2 * np.trapezoid(y, z)
         volume = widths @ areas
         x = x - widths @ (areas * x) / volume
         shapes = np.array([np.ones_like(x), -x])
         stiffness = GRAVITY_M_S2 * (shapes * widths * 2 * y[:, -1]) @ shapes.T
-        above_water = 0.0 if kg_m is None else kg_m - hull.draught_m
+        above_water = 0.0 if kg_m is None else kg_m - draught_m
         stiffness[1, 1] += GRAVITY_M_S2 * (widths @ (2 * np.trapezoid(y * z, z)) - volume * above_water)
         if np.linalg.det(stiffness) <= 0:
             raise InputError(
-                f"with its centre of gravity {hull.draught_m + above_water:g} m above the keel the hull is "
+                f"with its centre of gravity {draught_m + above_water:g} m above the keel the hull is "
                 "unstable in pitch. Check that height and its unit."
             )
-        inertia = volume * np.diag([1, (gyradius_m or USUAL_GYRADIUS * hull.length_m) ** 2])
-        return cls(HeavingSections.solve(contours), x, widths, inertia, stiffness, spacing_m)
+        inertia = volume * np.diag([1, (gyradius_m or USUAL_GYRADIUS * length_m) ** 2])
+        return cls(sections, x, widths, inertia, stiffness, spacing_m)
 
     @property
     def length_m(self) -> float:
@@ -175,8 +190,9 @@ def outside_range(hull: Hull, spacing_m: float, froude: ArrayLike) -> list[str]:
     return [text for text, holds in found.items() if holds]
 
 
-def _outlines(hull: Hull, x_m: np.ndarray) -> np.ndarray:
-    """y + iz round the sections ``x_m`` from the stern. A section that is not there becomes a speck."""
+def strip_outlines(hull: Hull, strips: int = STRIPS) -> np.ndarray:
+    """y + iz round each strip's section, from the stern. A section that is not there becomes a speck."""
+    x_m = hull.length_m * (_gauss(strips)[0] + 1) / 2
     forward = hull.hydrostatics.bow_at_high_x if hull.bow_at_high_x is None else hull.bow_at_high_x
     x_m = hull.stations_m[0] + x_m if forward else hull.stations_m[-1] - x_m
     loft = PchipInterpolator if hull.smooth else partial(make_interp_spline, k=1)
