@@ -7,6 +7,7 @@ from typing import Any
 
 from ferrylab.models.predictor import Predictor
 from ferrylab.report.page import render_page
+from ferrylab.studies.cards import Card, card_of, in_millimetres
 from ferrylab.workspace.champions import Decision
 from ferrylab.workspace.data_pointer import files_in
 from ferrylab.workspace.fingerprints import file_hash
@@ -46,6 +47,11 @@ class StudyView:
         return self.saved.result.headline.partition(self.champion.error)[2]
 
     @property
+    def card(self) -> Card:
+        assert self.saved is not None
+        return card_of(self.saved.result, self.champion.formula.unit if self.champion else "")
+
+    @property
     def history(self) -> list[dict[str, Any]]:
         shown = ("time", "action", "version", "model", "reason")
         return [{key: getattr(entry, key) for key in shown} for entry in self.decisions[-_DECISIONS_SHOWN:]]
@@ -66,6 +72,7 @@ def office_report(studies: Sequence[StudyView], intake: Intake | None, data_fold
     return render_page(
         "office.html",
         studies=studies,
+        in_millimetres=in_millimetres,
         intake=intake,
         files=[entry.model_dump() for entry in intake.files] if intake else [],
         record_plots=plots[:_MOST_RECORD_PLOTS],
