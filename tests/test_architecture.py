@@ -16,7 +16,7 @@ HEAVY = {"prefect", "mlflow", "dvc", "great_expectations", "distributed"}
 # Each may import only those before it.
 LAYERS = (
     *("errors", "files", "naval", "formula", "io", "models", "report", "design", "studies", "sample"),
-    *("workspace", "expectations", "tasks", "flows", "cli", "released", "__main__"),
+    *("workspace", "expectations", "tasks", "flows", "explore", "cli", "released", "__main__"),
 )
 IO_STAGES = (
     *("limits", "options", "table", "writing", "store", "remarks", "catalogue"),

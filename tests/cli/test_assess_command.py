@@ -35,7 +35,7 @@ def assess(cli, workspace, tmp_path):
 
 def test_the_example_goes_through_every_study(cli, workspace, tmp_path):
     sheet = tmp_path / "sheet.html"
-    answer = cli("assess", workspace.root / "concept.yaml", "--html", sheet)
+    answer = cli("assess", workspace.root / "concept.yaml", "--html", sheet, "--detail")
     assert answer.code == 0, answer.err
     for text in (answer.out, sheet.read_text(encoding="utf-8")):
         for topic in (
@@ -152,7 +152,7 @@ def test_a_fleet_table_is_answered_row_for_row(assess):
     assert [bool(row["power_kw"]) for row in rows] == [True, True, False, False]
     for row, cause in zip(rows[1:], ("froude_number", "dwt_t 5000000", "draught_m is missing"), strict=True):
         assert cause in row["reason"]
-        assert cause in row["warnings"]
+        assert cause.replace("froude_number", "Froude number") in row["warnings"]
     assert "squat_m" not in rows[0]
     nearest = assess(text, "--detail", "nearest", "--format", "json", file="c.csv").rows
     assert [row["concept"] for row in nearest] == 5 * ["A"] + 5 * ["fast"]

@@ -131,9 +131,9 @@ def test_without_a_workspace_the_verdict_comes_first(cli, tmp_path, monkeypatch)
     Path("route.csv").write_text("hs,tp,share_pct\n1,6,70\n5,10,30\n", encoding="utf-8")
     pd.DataFrame([FERRY | {"wave_climate": "route.csv"}]).to_csv("c.csv", index=False)
     answer = cli("assess", "c.csv", "--html", "sheet.html")
-    assert answer.out.splitlines()[2].startswith("Verdict: fails EEDI phase 3 by")
-    assert "On the route: within the passenger limit 70 %" in answer.out
-    assert "`ferrylab run` would add" in answer.out
+    assert answer.out.splitlines()[1].startswith("  Verdict        Fails EEDI phase 3 by")
+    assert "On the route   Within the passenger limit 70 %" in answer.out
+    assert "`ferrylab run` would add" in answer.err
     assert "fails EEDI phase 3" in Path("sheet.html").read_text(encoding="utf-8")
 
 

@@ -3,32 +3,23 @@
 import argparse
 import json
 import sys
-import textwrap
 from pathlib import Path
-
-import pandas as pd
 
 from ferrylab.cli.output import add_format_argument, emit, note
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
-from ferrylab.design.assessment.concepts import (
-    DETAILS,
-    Assessment,
-    assess,
-    detail_table,
-    in_words,
-    summary_table,
-)
-from ferrylab.design.assessment.words import findings, short_tables
+from ferrylab.design.assessment.concepts import DETAILS
+from ferrylab.design.assessment.text import full_text
+from ferrylab.design.assessment.words import MOST_WARNINGS
+from ferrylab.design.sweep.axes import MOST_VARIANTS, Axis, check_size
 from ferrylab.errors import InputError, warn
-from ferrylab.files import write_text
+from ferrylab.explore.notebook import MOST_IN_FULL, Answer
 from ferrylab.io.kinds.concepts import read_concepts
 from ferrylab.io.writing import records
-from ferrylab.report.text import readable, text_table
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.sources import Sources
 
-_BRIEF = ["name", "rule", "compliance", "compliance_margin_pct", "required_power_kw", "power_kw"]
-_MOST_IN_FULL, _MOST_SHEETS = 5, 20
+_MOST_SHEETS = 20
+_ALL = "all"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,36 +28,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--html", type=Path, metavar="PATH", help="also write a sheet, one page a concept")
     parser.add_argument(
-        "--detail", choices=DETAILS, help="print this table of every concept, not the summary"
+        "--detail",
+        nargs="?",
+        const=_ALL,
+        choices=(*DETAILS, _ALL),
+        help="after FILE: print every finding, warning and assumption, or only the table that is named",
+    )
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="NAME=FROM:TO:COUNT",
+        help=f"sweep a particular, as in lpp_m=150:200:11; repeat for a grid of up to {MOST_VARIANTS}",
+    )
+    parser.add_argument(
+        "--constant-displacement", action="store_true", help="every variant displaces what its concept does"
     )
     add_format_argument(parser)
     add_read_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
+    axes = [Axis.parse(text) for text in args.vary]
+    check_size(axes)
     sources = Sources(Workspace.find_or_none(), args.file.parent)
     table = read_concepts(args.file, read_options(args), sources.folders)
     if args.html:
         _check_sheet(args.html, args.file, len(table.frame))
-    assessments = assess(table, sources)
+    answer = Answer.of(table, sources, axes, args.constant_displacement)
     report_reading(table)
-    if sources.untrained:
-        note(f"note: the physics and the rules answer alone, as {sources.untrained}.")
-    elif outside := sum(not one.figures["in_domain"] for one in assessments):
-        note(f"note: {outside} of {len(assessments)} concepts are out of domain or not assessed.")
-    if doubted := sum(0 in one.ranks.values() for one in assessments):
-        warn(f"{doubted} of {len(assessments)} concepts have a warning that could turn a verdict.")
+    _print(answer, args.format, args.detail)
+    sys.stdout.flush()
     if args.html:
-        _write_sheet(args.html, assessments, sources)
-    _print(assessments, args.format, args.detail)
-    if not sources.untrained:
-        sys.stdout.flush()
-        note(_about(sources))
-
-
-def _about(sources: Sources) -> str:
-    model = sources.power_model
-    return " ".join([f"note: installed power is by {model.name}.", model.error, *model.limits])
+        answer.sheet(args.html)
+        note(f"Wrote {args.html}")
+    if answer.note:
+        note(f"note: {answer.note}")
+    elif args.detail or args.format != "table":
+        model = sources.power_model
+        note(" ".join([f"note: installed power is by {model.name}.", model.error, *model.limits]))
+    if args.format == "table" and not args.detail:
+        note(f"note: {_what_else(answer)}")
+    if args.format != "table" or args.detail in DETAILS or (len(answer) > MOST_IN_FULL and not axes):
+        _tell_what_a_table_hides(answer)
 
 
 def _check_sheet(path: Path, source: Path, count: int) -> None:
@@ -78,57 +82,37 @@ def _check_sheet(path: Path, source: Path, count: int) -> None:
         )
 
 
-def _write_sheet(path: Path, assessments: list[Assessment], sources: Sources) -> None:
-    from ferrylab.design.assessment.sheet import sheet_html  # Matplotlib is slow to load
-
-    write_text(path, sheet_html(assessments, None if sources.untrained else sources.power_model))
-    note(f"Wrote {path}")
-
-
-def _print(assessments: list[Assessment], output_format: str, detail: str | None) -> None:
-    summary = summary_table(assessments)
-    if detail:
-        emit(detail_table(assessments, detail), output_format)
+def _print(answer: Answer, output_format: str, detail: str | None) -> None:
+    if detail in DETAILS:
+        emit(answer.table(detail), output_format)
     elif output_format == "json":
-        nested = [{name: records(rows) for name, rows in one.tables.items()} for one in assessments]
-        print(
-            json.dumps([row | tables for row, tables in zip(records(summary), nested, strict=True)], indent=1)
-        )
-    elif output_format == "csv" or len(assessments) > _MOST_IN_FULL:
-        first = [next(iter(one.ranked_warnings), "") for one in assessments]
-        shown = summary if output_format == "csv" else summary.assign(first_warning=first)
-        emit(shown, output_format, [*_BRIEF, "first_warning"])
-        if output_format == "table":
-            note("note: --format csv adds each concept's warnings and assumptions, and --detail its tables.")
+        nested = [{name: records(rows) for name, rows in one.tables.items()} for one in answer]
+        rows = [row | tables for row, tables in zip(records(answer.summary), nested, strict=True)]
+        print(json.dumps(rows, indent=1))
+    elif output_format == "csv":
+        emit(answer.summary, output_format)
+    elif detail:
+        print(*([answer] if answer.spaces else []), *map(full_text, answer), sep="\n\n")
     else:
-        print(*("\n".join(_answer(one)) for one in assessments), sep="\n\n")
-        for one in assessments:
-            print(*_details(one), sep="\n")
+        print(answer)
 
 
-def _answer(one: Assessment) -> list[str]:
-    name = readable(one.figures["name"])
-    return [
-        name,
-        "=" * len(name),
-        *(_wrapped(f"{topic}: {text}") for topic, text in findings(one).items()),
-        *(_wrapped(f"Warning on {text}") for text in one.ranked_warnings),
-    ]
+def _what_else(answer: Answer) -> str:
+    if answer.spaces:
+        return "--html draws the design space, and --format csv gives every figure of each variant."
+    shown = MOST_WARNINGS if len(answer) <= MOST_IN_FULL else 1
+    hidden = sum(len(one.cautioned[shown:]) for one in answer)
+    more = f"{hidden} more warning{'s' * (hidden > 1)}, " if hidden else ""
+    return f"--detail adds {more}the tables and what was assumed."
 
 
-def _details(one: Assessment) -> list[str]:
-    title = f"{readable(one.figures['name'])}, in detail"
-    lines = ["", title, "-" * len(title)] if one.tables else []
-    for caption, table in short_tables(one).items():
-        lines += ["", caption, _indented(table)]
-    if one.assumptions:
-        lines += ["", "Assumed", *(_wrapped(text, "  ") for text in in_words(one.assumptions))]
-    return lines
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(readable(text), 110, initial_indent=indent, subsequent_indent=indent + "  ")
-
-
-def _indented(table: pd.DataFrame) -> str:
-    return textwrap.indent(text_table(table), "  ")
+def _tell_what_a_table_hides(answer: Answer) -> None:
+    for space in answer.spaces:
+        for tell, texts, start in ((note, space.notes, "note: "), (warn, space.warnings, "")):
+            for text in texts:
+                tell(f"{start}{space.concept.figures['name']}: {text}.")
+    of_all = f"of {len(answer)} {'variants' if answer.spaces else 'concepts'}"
+    if not answer.note and (outside := sum(not one.figures["in_domain"] for one in answer)):
+        note(f"note: {outside} {of_all} are out of domain or not assessed.")
+    if doubted := sum(0 in one.ranks.values() for one in answer):
+        warn(f"{doubted} {of_all} have a warning that could turn a verdict.")

@@ -14,6 +14,7 @@ COMMANDS = {
     "init": "make a new workspace",
     "run": "run the pipeline as a Prefect flow",
     "assess": "take new ferry concepts through every study",
+    "explore": "change a concept live in a browser",
     "predict": "answer for each row with a study's champion",
     "export": "write a model as Python, a workbook or LaTeX",
     "compare": "compare every model family on any table",

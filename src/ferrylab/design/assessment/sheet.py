@@ -4,34 +4,20 @@ from typing import Any
 
 from ferrylab.design.assessment.concepts import Assessment, in_words
 from ferrylab.design.assessment.plot import plot_concept
+from ferrylab.design.assessment.terms import label_of
+from ferrylab.design.assessment.text import particulars_of
 from ferrylab.design.assessment.words import CAPTIONS, findings, short_tables
 from ferrylab.io.writing import records
 from ferrylab.models.predictor import Predictor
 from ferrylab.report.page import render_page
 
-_PARTICULARS = {
-    "lpp_m": "Lpp {:.4g} m",
-    "beam_m": "beam {:.4g} m",
-    "draught_m": "draught {:.3g} m",
-    "dwt_t": "deadweight {:,.0f} t",
-    "gt": "{:,.0f} GT",
-    "speed_kn": "{:.3g} kn",
-}
-_PLOTTED = (CAPTIONS["speed_power"], CAPTIONS["resistance"])
-_HEADINGS = {
-    "year_built": "built",
-    "lpp_m": "Lpp, m",
-    "beam_m": "beam, m",
-    "draught_m": "draught, m",
-    "dwt_t": "deadweight, t",
-    "speed_kn": "speed, kn",
-    "main_power_kw": "power, kW",
-    "squat_m": "squat, m",
-    "clearance_m": "clearance, m",
-    "speed_limit_kn": "limit, kn",
-    "speed_limit_in_range": "limit valid",
-    "significant_height_m": "Hs, m",
-}
+_TABLES = ("nearest", "squat", "comfort", "climate")
+_MOST_SEAS = 6
+_ROOMY_WARNINGS, _ROOMY_SEAS = 2, 3  # a page with more is set smaller
+_CAPTION = (
+    "The grey line marks the design speed. The margin is that of this hull with the engines that each speed "
+    "needs. Any band is the fleet's 90 % interval, and a dotted curve is outside its domain."
+)
 
 
 def sheet_html(assessments: list[Assessment], power_model: Predictor | None) -> str:
@@ -42,19 +28,22 @@ def sheet_html(assessments: list[Assessment], power_model: Predictor | None) -> 
 
 
 def _page(one: Assessment) -> dict[str, Any]:
-    tables = {caption: table for caption, table in short_tables(one).items() if caption not in _PLOTTED}
+    tables = {
+        caption: records(table.rename(columns=label_of))
+        for caption, table in short_tables(one, _TABLES).items()
+    }
+    if len(seas := tables.get(CAPTIONS["climate"], [])) > _MOST_SEAS:
+        commonest = sorted(seas, key=lambda sea: -sea[label_of("share_pct")])[:_MOST_SEAS]
+        tables[f"The commonest {_MOST_SEAS} of the route's {len(seas)} seas"] = commonest
+        del tables[CAPTIONS["climate"]]
     return {
         "name": one.figures["name"],
-        "particulars": [
-            form.format(one.given[name]) for name, form in _PARTICULARS.items() if name in one.given
-        ],
+        "particulars": particulars_of(one, "gt"),
         "findings": findings(one),
-        "warnings": one.ranked_warnings,
+        "warnings": [text for text, _ in one.cautioned],
         "assumptions": in_words(one.assumptions),
         "plot": plot_concept(one.given["speed_kn"], one.tables) if one.tables else None,
-        "tables": {caption: records(table.rename(columns=_heading)) for caption, table in tables.items()},
+        "caption": _CAPTION,
+        "crowded": len(one.cautioned) > _ROOMY_WARNINGS or len(seas) > _ROOMY_SEAS,
+        "tables": tables,
     }
-
-
-def _heading(column: str) -> str:
-    return _HEADINGS.get(column, column.replace("_", " "))

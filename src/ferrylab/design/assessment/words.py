@@ -1,7 +1,7 @@
 """An assessment as a reader wants it: a sentence a topic and short tables, for the terminal and the sheet."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,13 @@ import pandas as pd
 
 from ferrylab.design.assessment.concepts import Assessment
 from ferrylab.design.assessment.remarks import rounded
+from ferrylab.design.assessment.terms import as_sentence, term_of
 from ferrylab.design.powering.ships import METHOD_NAMES
+from ferrylab.naval.shallow_water.limits import METHODS
 
 Figures = Mapping[str, Any]
 
+MOST_WARNINGS = 3
 CAPTIONS = {
     "speed_power": "Speed and power",
     "nearest": "Nearest real ferries",
@@ -39,10 +42,10 @@ _SQUAT_COLUMNS = ["method", "squat_m", "clearance_m", "in_range", "speed_limit_k
 
 def findings(one: Assessment) -> dict[str, str]:
     """The answer on each topic that has one."""
-    known = {name: value for name, value in one.figures.items() if pd.notna(value)}
+    known = _known(one)
     sentences = {
-        "Verdict": _verdict(known),
-        "Room" if known.get("compliance") == "complies" else "To comply": _remedy(known),
+        "Verdict": _verdict(known, in_full=True),
+        _remedy_topic(known): _remedy(known),
         "Power needed": _needed(known, one.given),
         "Such ferries install": _installed(known),
         "Main unknown": _main_unknown(known),
@@ -54,49 +57,101 @@ def findings(one: Assessment) -> dict[str, str]:
     return {topic: text for topic, text in sentences.items() if text}
 
 
-def short_tables(one: Assessment) -> dict[str, pd.DataFrame]:
+def short_findings(one: Assessment) -> dict[str, str]:
+    """Those that a decision turns on, in about a line each."""
+    known = _known(one)
+    sentences = {
+        "Verdict": _verdict(known, in_full=False),
+        _remedy_topic(known): _remedy(known),
+        "Power needed": _needed(known),
+        "Fleet": f"such ferries install {_installed(known)}" if "power_kw" in known else "",
+        "Shallow water": _squat(known),
+        "Seasick": _seasick(known),
+        "On the route": _route(known, one.given.get("speed_kn", 0)),
+    }
+    return {topic: as_sentence(text) for topic, text in sentences.items() if text}
+
+
+def headline(one: Assessment) -> str:
+    """The verdict alone, as in "fails EEDI phase 3 by 21 %"."""
+    return _outcome(_known(one))
+
+
+def short_tables(one: Assessment, names: Collection[str] = CAPTIONS) -> dict[str, pd.DataFrame]:
     """The tables by caption, with the rows and columns that fit a page."""
     short = {
-        "speed_power": lambda table: (
-            table.iloc[::2].filter(_CURVE_COLUMNS).round({"compliance_margin_pct": 1})
+        "speed_power": _curve,
+        "nearest": lambda table: table.drop(columns="distance").round(
+            {"lpp_m": 0, "beam_m": 1, "draught_m": 1}
         ),
-        "nearest": lambda table: table.round({"lpp_m": 1, "distance": 2}),
-        "squat": lambda table: table[_SQUAT_COLUMNS].round(
-            {"squat_m": 2, "clearance_m": 2, "speed_limit_kn": 1}
-        ),
-        "resistance": lambda table: table.iloc[::2].round({"froude": 3}),
+        "squat": _squat_by_method,
+        "resistance": _forces,
         "comfort": _sickness_by_position,
         "climate": lambda table: table.round(
             {"share_pct": 1, "rms_acceleration_m_s2": 2, "comfort_speed_kn": 1}
         ),
     }
-    return {CAPTIONS[name]: short[name](table) for name, table in one.tables.items()}
+    return {CAPTIONS[name]: short[name](table) for name, table in one.tables.items() if name in names}
+
+
+def _known(one: Assessment) -> Figures:
+    return {name: value for name, value in one.figures.items() if pd.notna(value)}
+
+
+def _curve(table: pd.DataFrame) -> pd.DataFrame:
+    digits = {name: -1 if name.endswith("_kw") else 1 for name in _CURVE_COLUMNS if name != "in_range"}
+    return table.iloc[::2].filter(_CURVE_COLUMNS).round(digits)
+
+
+def _squat_by_method(table: pd.DataFrame) -> pd.DataFrame:
+    titles = [METHODS[name].title if name in METHODS else name.title() for name in table["method"]]
+    return (
+        table[_SQUAT_COLUMNS]
+        .assign(method=titles)
+        .round({"squat_m": 2, "clearance_m": 2, "speed_limit_kn": 1})
+    )
+
+
+def _forces(table: pd.DataFrame) -> pd.DataFrame:
+    forces = {name: name.replace("_resistance_n", ", kN") for name in table if name.endswith("_n")}
+    rows = table.iloc[::2].assign(**{name: (table[name] / 1000).round(1) for name in forces})
+    return rows.round({"speed_kn": 1, "froude": 3, "effective_power_kw": 0}).rename(columns=forces)
 
 
 def _sickness_by_position(table: pd.DataFrame) -> pd.DataFrame:
     seas = ["sea_state", "significant_height_m"]
-    wide = table.pivot_table("msi_pct", seas, "position", sort=False).round(1)
-    return wide.assign(in_domain=table.groupby(seas)["in_domain"].all()).reset_index()
+    wide = table.pivot(index=seas, columns="position", values="msi_pct")[table["position"].unique()]
+    return wide.round(1).rename_axis(columns=None).reset_index()
 
 
-def _verdict(known: Figures) -> str:
+def _outcome(known: Figures) -> str:
     if "rule" not in known:
-        return ""
+        return "not assessed"
     rule, status = known["rule"], known["compliance"]
     if status == "exempt":
-        return f"exempt from {rule} ({known['exempt_as']})."
+        return f"exempt from {rule} ({known['exempt_as']})"
     if status == "unknown":
-        return f"none under {rule}; see the warning."
+        return f"no verdict under {rule}: see the warning"
     size = abs(known["compliance_margin_pct"])
-    margin = f"{size:.0f} %" if size >= 10 else f"{size:.1f} %"
-    outcome = f"meets {rule} with {margin} to spare" if status == "complies" else f"fails {rule} by {margin}"
+    margin = f"{size:.0f} %" if size >= 10 else f"{size:.1f} %" if size >= 0.05 else "under 0.1 %"
+    return f"meets {rule} with {margin} to spare" if status == "complies" else f"fails {rule} by {margin}"
+
+
+def _verdict(known: Figures, in_full: bool) -> str:
+    if known.get("compliance") not in ("complies", "fails"):
+        return f"{_outcome(known)}." if "rule" in known else ""
     engines = _ENGINES[known["judged_at"]].format(rounded(known["judged_power_kw"]))
     if known["judged_at"] == "needed" and known["judged_power_kw"] > known["required_power_kw"]:
         engines += " for its stated V_ref"
-    return (
-        f"{outcome}: {known['attained_index']:.1f} against {known['required_index']:.1f} g CO2/(t·nmi), "
-        f"at {engines} and a V_ref of {known['reference_speed_kn']:.1f} kn."
-    )
+    indices = f"{known['attained_index']:.1f} against {known['required_index']:.1f}"
+    if not in_full:
+        return f"{_outcome(known)} ({indices}), at {engines}."
+    speed = f"a V_ref of {known['reference_speed_kn']:.1f} kn"
+    return f"{_outcome(known)}: {indices} g CO2/(t·nmi), at {engines} and {speed}."
+
+
+def _remedy_topic(known: Figures) -> str:
+    return "Room" if known.get("compliance") == "complies" else "To comply"
 
 
 def _remedy(known: Figures) -> str:
@@ -108,7 +163,11 @@ def _remedy(known: Figures) -> str:
         if highest is None:
             return "no power limit is enough." if "required_power_kw" in known else ""
         return f"limit the engines to {_at_most(power)} kW, which gives a V_ref of {highest:.1f} kn."
-    sentences = [f"reach this V_ref with at most {_at_most(power)} kW installed"] if power else []
+    sentences = (
+        [f"make {known['reference_speed_kn']:.1f} kn with at most {_at_most(power)} kW installed"]
+        if power
+        else []
+    )
     if highest is not None:
         lowest, cause = known.get("lowest_complying_speed_kn"), known["highest_speed_set_by"]
         span = f"from {np.ceil(10 * lowest) / 10:.1f} to" if lowest else "up to"
@@ -117,7 +176,7 @@ def _remedy(known: Figures) -> str:
             f"with engines to suit, this hull complies {span} {np.floor(10 * highest) / 10:.1f} kn{end}"
         )
     elif "required_power_kw" in known and known["compliance"] == "fails":
-        sentences.append("no other design speed of this hull would comply")
+        sentences.append("no other design speed would comply")
     return "; ".join(sentences) + "." if sentences else ""
 
 
@@ -127,13 +186,13 @@ def _at_most(value: Any) -> str:
     return f"{value // step * step:,.0f}"
 
 
-def _needed(known: Figures, given: Figures) -> str:
+def _needed(known: Figures, margins: Figures | None = None) -> str:
     if "required_power_kw" not in known:
         return ""
     corrected = f", corrected by {known['power_corrected_by']}" if known["power_corrected_by"] else ""
+    added = "{sea_margin_pct:g} % sea and {engine_margin_pct:g} % engine margin" if margins else "margins"
     return (
-        f"{rounded(known['required_power_kw'])} kW with {given['sea_margin_pct']:g} % sea and "
-        f"{given['engine_margin_pct']:g} % engine margin; "
+        f"{rounded(known['required_power_kw'])} kW with {added.format_map(margins or {})}; "
         f"{rounded(known['brake_power_kw'])} kW in calm water, "
         f"by {METHOD_NAMES[known['power_method']]}{corrected}."
     )
@@ -151,11 +210,8 @@ def _main_unknown(known: Figures) -> str:
     if "most_sensitive_to" not in known:
         return ""
     name = known["most_sensitive_to"]
-    words = {"lcb_pct": "LCB", "lwl_m": "waterline length"}.get(name) or re.sub(r"_m2?$", "", name).replace(
-        "_", " "
-    )
     return (
-        f"the assumed {words} ({known['sensitivity_range']}) moves the power by up to "
+        f"the assumed {term_of(name)[0]} ({known['sensitivity_range']}) moves the power by up to "
         f"{known['sensitivity_pct']:.0f} %: state {name}."
     )
 
@@ -182,13 +238,25 @@ def _resistance(known: Figures) -> str:
     return f"{force} kN of bare hull at the design speed, or {power} kW of effective power."
 
 
+def _seas(known: Figures) -> list[str]:
+    return [found[1] for name in known if (found := re.fullmatch(r"msi_sea_state_(\d+)_pct", name))]
+
+
 def _comfort(known: Figures) -> str:
-    seas = [int(found[1]) for name in known if (found := re.fullmatch(r"msi_sea_state_(\d+)_pct", name))]
-    if not seas:
+    if not (seas := _seas(known)):
         return ""
     shares = ", ".join(f"{_share(known, f'msi_sea_state_{sea}')} in sea state {sea}" for sea in seas)
-    doubt = "" if known["comfort_in_domain"] else " (out of range)"
+    doubt = "" if known["comfort_in_domain"] else " (unconfirmed)"
     return f"seasick amidships within two hours of head seas: {shares}, by {known['comfort_source']}{doubt}."
+
+
+def _seasick(known: Figures) -> str:
+    if not (seas := _seas(known)):
+        return ""
+    shares = ", ".join(f"{_share(known, f'msi_sea_state_{sea}')} in {sea}" for sea in seas)
+    source = "theory and tests" if "corrected" in known["comfort_source"] else "theory"
+    doubt = "" if known["comfort_in_domain"] else " (unconfirmed)"
+    return f"{shares.replace(' in ', ' in sea state ', 1)}, amidships, by {source}{doubt}."
 
 
 def _route(known: Figures, speed_kn: float) -> str:
@@ -200,7 +268,12 @@ def _route(known: Figures, speed_kn: float) -> str:
     return text + "."
 
 
+def spread_of(figures: Figures, stem: str) -> str:
+    """The least and the most per cent of the forms that the hull could have, or nothing if they agree."""
+    low, high = (f"{figures.get(f'{stem}_{end}_pct', 0):.0f}" for end in ("lower", "upper"))
+    return f"{low} to {high}" if low != high else ""
+
+
 def _share(known: Figures, stem: str) -> str:
-    """A per cent, with its spread where the form is assumed."""
-    low, high = (f"{known.get(f'{stem}_{end}_pct', 0):.0f}" for end in ("lower", "upper"))
-    return f"{known[f'{stem}_pct']:.0f} %" + (f" ({low} to {high})" if low != high else "")
+    spread = spread_of(known, stem)
+    return f"{known[f'{stem}_pct']:.0f} %" + (f" ({spread})" if spread else "")

@@ -1,0 +1,1 @@
+"""The assessment for a notebook (``notebook``) and live in a browser (``server``)."""
