@@ -10,6 +10,7 @@ from ferrylab.io.values.quantity import is_number
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES, ALIGNED)
 _SAMPLE_LINES = 120
+_UNPARTED = re.compile(r'"[,;|]"|^[,;|]"')  # quoted cells that another separator would have parted
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?$', re.IGNORECASE | re.MULTILINE)
 
 
@@ -37,4 +38,5 @@ def _merit(sample: str, separator: str) -> float:
     numbers = sum(map(is_number, filled)) / max(1, len(filled))
     has_header = any(len(cells) == width and not any(map(is_number, cells)) for cells in rows)
     weight = (1.2 if has_header else 1) * (0.9 if separator in (SPACES, ALIGNED) else 1)
-    return regularity * (numbers + 0.1) * weight
+    parted = sum(not any(_UNPARTED.search(str(cell)) for cell in cells) for cells in rows) / len(rows)
+    return regularity * (numbers + 0.1) * weight * parted
