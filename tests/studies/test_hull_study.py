@@ -158,6 +158,15 @@ def test_no_tank_run_vanishes(tables, tmp_path):
     assert compared.speed_m_s[4] == pytest.approx(1.627, abs=1e-3)
 
 
+def test_tank_runs_at_two_draughts_are_not_one_curve(tables, tmp_path):
+    runs = tables["resistance"].frame.assign(draught_m=[0.15, 0.12] * 6)
+    tank = compare_with_tank(
+        {**tables, "resistance": replace(tables["resistance"], frame=runs)}, tmp_path, 0.0, {}
+    )
+    assert tank.metrics == {}
+    assert tank.runs.problem.str.contains("differ in draught_m.*column hull").tolist() == [True] * 12
+
+
 def test_offsets_without_a_draught_are_reported_not_guessed(tmp_path):
     bare = {kind: read_table(SAMPLE_DATA / file, kind) for kind, file in FILES.items()}
     assert "no draught is given" in compare_with_tank(bare, tmp_path, 0.0, {}).blocks[0].text

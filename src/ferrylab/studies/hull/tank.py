@@ -9,6 +9,8 @@ import pandas as pd
 
 from ferrylab.design.craft import Craft, by_hull, craft_of, require_whole
 from ferrylab.errors import InputError
+from ferrylab.io.catalogue import resistance
+from ferrylab.io.catalogue.conditions import differing_conditions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.constants import KNOT_M_S
@@ -117,6 +119,11 @@ def _describe(
 
 
 def _measured(craft: Craft, rows: pd.DataFrame, unit_speed: float) -> pd.DataFrame:
+    if names := differing_conditions(rows, resistance.KIND):
+        raise InputError(
+            f"its runs differ in {' and '.join(names)}, so they are not one curve. Give each condition its "
+            "own name in the column hull, and offsets of that name at its draught and spacing."
+        )
     given = rows.reindex(columns=["speed_m_s", "speed_kn", "froude_length", "lpp_m"]).astype(float)
     length = given["lpp_m"].fillna(craft.hull.length_m)
     if (length / craft.hull.length_m - 1).abs().max() > _SAME_SIZE:
