@@ -1,5 +1,6 @@
 """Tables of offsets as people write them: each gives its hull, or is refused by its cause."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +92,28 @@ FORMS = {
         "--unit half_breadth_m=m",
     ),
     "eighths throughout": (EIGHTHS.set_axis(HALVES).to_csv(index_label="Station"), "--length 100"),
+    "eighths, all quoted": (
+        EIGHTHS.set_axis(range(21))
+        .rename(columns=lambda text: text[3:])
+        .to_csv(index_label="Station", quoting=csv.QUOTE_ALL),
+        "--length 100",
+    ),
+    "waterlines in decimal feet": (
+        EIGHTHS.set_axis([f"WL {z / 0.3048:.3f}'" for z in Z], axis=1).to_csv(index_label="x (m)"),
+        "",
+    ),
+    "waterlines in inches": (
+        EIGHTHS.set_axis([f'WL {z / 0.0254:.2f}"' for z in Z], axis=1).to_csv(index_label="x (m)"),
+        "",
+    ),
+    "an overhang at each end": (
+        pd.DataFrame(
+            wigley_half_breadth_m(np.linspace(-50, 50, 13)[:, None], Z, 100, 10, 6.25), range(-1, 12), Z
+        )
+        .round(4)
+        .to_csv(index_label="Station"),
+        "--length 83.333",
+    ),
     "eighths from AP": (
         EIGHTHS.set_axis(["AP", *HALVES[1:-1], "FP"]).to_csv(index_label="Station"),
         "--length 100",
@@ -127,6 +150,13 @@ FAULTS = {
     "x and z exchanged": (POINTS.to_csv(index=False, header=[*"zxy"]), "exchanged"),
     "mislabelled axes": (GRID.T.to_csv(index_label="x (m)"), "transposed"),
     "heights in mm": (GRID.set_axis(1000 * Z, axis=1).to_csv(), "unit"),
+    "all in mm": ((1000 * POINTS).to_csv(index=False), "--unit half_breadth_m=UNIT"),
+    "both sides of a demihull": (
+        pd.concat(
+            [POINTS.assign(half_breadth_m=15 + side * POINTS.half_breadth_m) for side in (1, -1)]
+        ).to_csv(index=False),
+        "--spacing",
+    ),
     "stations from one": (GRID.set_axis(range(1, 22)).to_csv(index_label="Station"), "--length"),
     "frames": (GRID.set_axis(range(0, 168, 8)).to_csv(index_label="Frame"), "--length"),
 }
@@ -151,6 +181,40 @@ def test_each_fault_is_named_without_advice_to_drop_offsets(cli, tmp_path, text,
 def test_a_flag_that_does_not_fit_is_warned_of(cli, flags, words):
     answer = resistance(cli, CASES / "z_downwards.csv", f"--draught 6.25 {flags}")
     assert any(words in line for line in answer.err.splitlines() if line.startswith("warning"))
+
+
+CHINES = pd.DataFrame(np.outer(1 - (X / 100) ** 2, [0, 6, 7]), X, [0, 1.5, 8]).round(4)
+DOUBTS = {
+    "hard chines": (CHINES.to_csv(index_label="x (m)"), "", "--straight"),
+    "no keel": (GRID.iloc[:, 1:].to_csv(index_label="x (m)"), "", "starts at z = 1.25 m"),
+    "from the craft's middle": ((GRID + 15).to_csv(index_label="x (m)"), "", "--spacing"),
+    "whole breadths": (
+        POINTS.to_csv(index=False, header=["x", "z", "Breadth"]),
+        "--column Breadth=half_breadth_m",
+        "halve them",
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "flags", "words"), DOUBTS.values(), ids=DOUBTS)
+def test_a_table_that_may_mean_another_hull_is_warned_of(cli, tmp_path, text, flags, words):
+    answer = resistance(cli, saved(tmp_path, text), f"--draught 5 {flags}")
+    assert any(words in line for line in answer.err.splitlines() if line.startswith("warning"))
+
+
+def test_points_under_station_numbers_ask_for_the_length(cli, tmp_path):
+    path = saved(tmp_path, POINTS.assign(x_m=POINTS.x_m / 5).to_csv(index=False, header=["Station", *"zy"]))
+    flags = "--draught 6.25 --column Station=x_m"
+    assert "--length" in resistance(cli, path, flags).err
+    for remedy, length in (("--length 100", 100), ("--unit x_m=m", 20)):
+        assert resistance(cli, path, f"{flags} {remedy}").rows[0]["length_m"] == pytest.approx(length)
+
+
+def test_noise_on_the_corners_of_a_raked_barge_is_no_wild_offset(tmp_path):
+    keels = 4 * np.maximum(np.abs(X - 50) - 35, 0) / 15
+    corners = [(x, z, y) for x, k in zip(X, keels, strict=True) for y, z in ((0, k), (10, k - 1e-3), (10, 8))]
+    craft = read_craft(saved(tmp_path, pd.DataFrame(corners, columns=[*"xzy"]).to_csv(index=False)), 5)
+    assert (craft.hull.volume_m3, craft.warnings) == (pytest.approx(8800, rel=2e-3), ())
 
 
 def test_the_settings_of_a_file_travel_with_its_rows():

@@ -160,3 +160,19 @@ def test_the_real_obj_has_the_volume_of_its_faces(realfiles):
     depth = (6.75 - fine.triangles[..., 2]).clip(0).mean(axis=1)
     volume = -(depth * fine.area_faces) @ fine.face_normals[:, 2]
     assert read(path, None, waterline=6.75).hull.volume_m3 == pytest.approx(volume, rel=5e-3)
+
+
+def test_a_missing_stretch_of_hull_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"no face from about x = -9\.8 to 10"):
+        read(saved(tmp_path, WHOLE[np.abs(WHOLE[..., 0].mean(axis=1)) > 10]))
+
+
+def test_an_obj_that_is_cut_short_is_refused_but_not_one_without_a_last_line_end(tmp_path):
+    path = saved(tmp_path, BARGE, "hull.obj", "obj")
+    whole = path.read_bytes().strip()
+    path.write_bytes(whole)
+    assert read(path, 5).hull.volume_m3 == pytest.approx(3000, rel=1e-3)
+    for end in (whole.rindex(b" "), whole.index(b"\nf", whole.index(b"\nf") + 1)):
+        path.write_bytes(whole[:end])
+        with pytest.raises(InputError, match="cut short"):
+            read(path, 5)

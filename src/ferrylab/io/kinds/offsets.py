@@ -1,14 +1,16 @@
 """A hull as points, as a grid of stations by waterlines, or as a mesh: read, put in metres, and checked."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.offsets import KIND
-from ferrylab.io.kinds.lines.checks import check_proportions, points_downwards, wild_cells
+from ferrylab.io.kinds.lines.checks import check_centre_plane, check_proportions, points_downwards, wild_cells
 from ferrylab.io.kinds.lines.floating import afloat, hull_rows, ordered_points, stated
 from ferrylab.io.kinds.lines.grid import is_grid, read_grid
-from ferrylab.io.kinds.lines.grid_points import grid_points, station_span, to_metres
+from ferrylab.io.kinds.lines.grid_points import counts_stations, grid_points, station_span, to_metres
 from ferrylab.io.kinds.lines.mesh import mesh_points
 from ferrylab.io.kinds.lines.settings import HullSettings, MissingDimensions
 from ferrylab.io.options import ReadOptions
@@ -17,12 +19,14 @@ from ferrylab.io.tables.checks import find_problems, has_problem
 from ferrylab.io.tables.constants import fill_constants
 from ferrylab.io.tables.conversion import require_rows, sheet_to_table
 from ferrylab.io.tables.matching import candidates
+from ferrylab.io.tables.names import setting_for
 from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
 from ferrylab.naval.hull.body import CENTRE_PLANE_NOISE
 
 __all__ = ["MissingDimensions", "read", "recognises"]
 
+_WHOLE_BREADTH = re.compile(r"(full|mou?lded)?[\W_]*(breadth|beam|width)([\W_]+[a-z]{1,2}\W*)?", re.I)
 _AXES = ["x_m", "z_m", "half_breadth_m"]
 
 
@@ -72,6 +76,7 @@ def _read_table(
         if not set(_AXES) <= set(table.frame):
             return table, 1.0
         height = _size_points(table, sheet, options, settings)
+        _question_whole_breadths(table, sheet.file, options)
     else:
         require_rows(sheet)
         table = sheet.new_table(KIND.name, options)
@@ -90,12 +95,22 @@ def _size_points(table: Table, sheet: Sheet, options: ReadOptions, settings: Hul
     along, height = (found[name][0].unit if found.get(name) else None for name in _AXES[:2])
     unused = [name for name in ("lpp_m", "beam_m") if name in options.constants]
     span = station_span(frame["x_m"].to_numpy()) if frame["x_m"].notna().any() else 0
-    if "lpp_m" in unused and along is None and span in (1, 10, 20) and frame["lpp_m"].max() > 1.5 * span:
+    is_numbered = any(
+        name == "x_m" and counts_stations(header) and not setting_for(options.units, header)
+        for header, name in options.columns.items()
+    ) and not setting_for(options.units, "x_m")
+    if is_numbered and span and "lpp_m" not in frame:
+        raise MissingDimensions(
+            f"{sheet.file}: the stations look like numbers, not distances. Give their length with --length "
+            "(constant lpp_m in params.yaml), or say that they are in metres with --unit x_m=m."
+        )
+    may_count = "lpp_m" in unused and along is None and span in (1, 10, 20)
+    if (is_numbered and span) or (may_count and frame["lpp_m"].max() > 1.5 * span):
         frame["x_m"] *= frame["lpp_m"].max() / span
         table.notes.append(
             f"{sheet.file}: {span:g} along the stations is taken as {frame['lpp_m'].max():g} m."
         )
-        unused.remove("lpp_m")
+        unused = [name for name in unused if name != "lpp_m"]
     if settings.waterline_spacing and height is None and (frame["z_m"].dropna() % 0.25 == 0).all():
         frame["z_m"] *= settings.waterline_spacing
         size = settings.waterline_spacing
@@ -104,6 +119,15 @@ def _size_points(table: Table, sheet: Sheet, options: ReadOptions, settings: Hul
         size = units.factor(height or "m", "m") or 1.0
     _report_unused(table, sheet.file, "its points are in metres", unused)
     return size
+
+
+def _question_whole_breadths(table: Table, file: str, options: ReadOptions) -> None:
+    for header, name in options.columns.items():
+        if name == "half_breadth_m" and _WHOLE_BREADTH.fullmatch(header):
+            table.warnings.append(
+                f"{file}: {header!r} is taken as the half-breadth, so the hull is "
+                f"{2 * table.frame[name].max():.4g} m wide. If it holds whole breadths, halve them."
+            )
 
 
 def _report_unused(table: Table, file: str, reason: str, names: list[str]) -> None:
@@ -129,6 +153,7 @@ def _checked(table: Table, file: str, settings: HullSettings, cells: pd.DataFram
         x, z, y = ordered_points(rows)
         where = file if name == file else f"{file}, hull {name}"
         check_proportions((x, z, y), where, settings.up)
+        check_centre_plane((x, z, y), where, table)
         if points_downwards((x, z, y), where, table, settings.up):
             turned = [column for column in ("z_m", "waterline_z_m") if column in frame]
             frame.loc[rows.index, turned], sign = -rows[turned], -1

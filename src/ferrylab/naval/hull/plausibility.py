@@ -7,6 +7,7 @@ from ferrylab.naval.hull.stations import Points, station_positions
 _DECK_SLOPE = 0.15  # a flatter piece may be a deck as well as a bottom
 _WILD = 0.15  # of the greatest half-breadth, beyond every neighbour
 _WINDOW = 0.02  # of the depth: points this close in height are neighbours, however many they are
+_OFF_CENTRE = 0.25  # of the greatest half-breadth
 _MOST_COMPARED = 1500  # points of one station
 
 
@@ -36,6 +37,22 @@ def tapers_in_height_only(points: Points) -> bool:
     keel_level = min(z[end].min() for end in ends) < z.min() + 0.05 * np.ptp(z)
     tops = sorted((z[end].max() - z.min()) / np.ptp(z) for end in ends)
     return bool(wide and keel_level and tops[0] < 0.35 and tops[1] < 0.9)
+
+
+def lies_off_centre(points: Points) -> bool:
+    """Whether no point comes near the centre plane, though the form is no box."""
+    y = points[2]
+    return bool(_OFF_CENTRE * y.max() < y.min() < 0.9 * y.max())
+
+
+def has_two_sides(points: Points) -> bool:
+    """Whether the widest section starts at a keel that has points well to each side of it, higher up."""
+    x, z, y = points
+    own = x == x[y.argmax()]
+    z, y = z[own], y[own]
+    keel, margin = y[z <= z.min() + _WINDOW * np.ptp(z)], 0.1 * np.ptp(y)
+    from_keel = z[0] < z.min() + 0.5 * np.ptp(z)
+    return bool(from_keel and y.min() + margin < keel.min() and keel.max() < y.max() - margin)
 
 
 def wild_breadths(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> dict[int, tuple[float, float]]:
@@ -84,7 +101,8 @@ def strays(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.
 def _own_range(z: np.ndarray, y: np.ndarray, window: float) -> tuple[np.ndarray, np.ndarray]:
     """What a section's other points make likely at each point. At the top, it may go on as it came."""
     index = np.arange(len(z))
-    near = (np.abs(z[:, None] - z) <= window) | (np.abs(index[:, None] - index) == 1)
+    below, above = np.searchsorted(z, z - window) - 1, np.searchsorted(z, z + window, "right")
+    near = (below[:, None] <= index) & (index <= above[:, None])
     np.fill_diagonal(near, False)
     low, high = np.where(near, y, np.inf).min(axis=1), np.where(near, y, 0).max(axis=1)
     step = z[-2] - z[-3]

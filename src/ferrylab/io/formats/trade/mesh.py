@@ -112,6 +112,7 @@ def _text_stl(path: Path, file: str) -> Mesh:
 def _obj(path: Path, file: str) -> Mesh:
     """Corners and faces alone. A polygon is cut into a fan, and a negative index counts back."""
     corners, fans, count = [np.empty((0, 3))], [np.empty((0, 3), int)], 0
+    last_line = b""
     for block in _blocks(path):
         block = re.sub(rb"\\\n+", b" ", block.removeprefix(b"\xef\xbb\xbf"))
         is_corner = np.array(re.findall(rb"(?m)^[ \t]*([vf])[ \t]", block), dtype="S1") == b"v"
@@ -129,7 +130,18 @@ def _obj(path: Path, file: str) -> Mesh:
         indices = np.where(indices < 0, indices + before[face], indices - 1)
         fans.append(indices[np.column_stack([first[second], second, second + 1])])
         limits.check_count(file, "faces", sum(map(len, fans)), MESH_FACES, _COARSER)
-    return Mesh(np.concatenate(corners)[np.concatenate(fans)])
+        last_line = block[block.rfind(b"\n") + 1 :].strip()
+    used = np.concatenate(fans)
+    triangles = np.concatenate(corners)[used]
+    if len(used) and _is_cut_short(last_line, np.count_nonzero(np.bincount(used.ravel() % count)) / count):
+        raise InputError(f"{file}: it is cut short, in the middle of a line. Export it again.")
+    return Mesh(triangles)
+
+
+def _is_cut_short(open_line: bytes, used_share: float) -> bool:
+    """An OBJ has no end mark. Its last line is unfinished, or unended with corners that await their faces."""
+    is_unfinished = re.fullmatch(rb"v[nt]?(\s.*)?|f(\s+\S+){0,2}", open_line)
+    return bool(is_unfinished) or (open_line.startswith(b"f") and used_share < 0.98)
 
 
 def _gdf(path: Path, file: str) -> Mesh:

@@ -6,9 +6,17 @@ import pandas as pd
 from ferrylab.errors import InputError
 from ferrylab.io.kinds.lines.settings import flag
 from ferrylab.io.table import SOURCE_ROW, Problem, Table
-from ferrylab.naval.hull.plausibility import strays, tapers_in_height_only, uprightness, wild_breadths
+from ferrylab.naval.hull.plausibility import (
+    has_two_sides,
+    lies_off_centre,
+    strays,
+    tapers_in_height_only,
+    uprightness,
+    wild_breadths,
+)
 from ferrylab.naval.hull.stations import Points
 
+UNIT_FLAGS = "--unit x_m=UNIT --unit z_m=UNIT --unit half_breadth_m=UNIT"
 _UPSIDE_DOWN, _DOUBTFUL = -0.5, -0.15
 _LENGTH_OVER_BEAM = (1.2, 100.0)
 _BEAM_OVER_DEPTH = (0.05, 60.0)
@@ -54,6 +62,22 @@ def points_downwards(points: Points, file: str, table: Table, up: str | None, ax
     return score < _UPSIDE_DOWN
 
 
+def check_centre_plane(points: Points, file: str, table: Table) -> None:
+    """A catamaran's offsets are often measured from the middle of the craft."""
+    if not lies_off_centre(points):
+        return
+    remedy = (
+        "Give one side, measured from the hull's own centre plane, and for a catamaran --spacing (constant "
+        "centre_spacing_m in params.yaml)."
+    )
+    if has_two_sides(points):
+        raise InputError(f"{file}: the points are both sides of a hull that lies off y = 0. {remedy}")
+    table.warnings.append(
+        f"{file}: no half-breadth is below {points[2].min():.4g} m, so the hull is taken as solid between "
+        f"its sides, like a barge. Is it not? {remedy}"
+    )
+
+
 def check_proportions(points: Points, file: str, up: str | None) -> None:
     x, z, y = points
     length, beam, depth = float(np.ptp(x)), 2 * float(y.max()), float(np.ptp(z))
@@ -62,8 +86,8 @@ def check_proportions(points: Points, file: str, up: str | None) -> None:
     fits = _LENGTH_OVER_BEAM[0] <= length / beam <= _LENGTH_OVER_BEAM[1] and depth < length
     if not (fits and _BEAM_OVER_DEPTH[0] <= beam / depth <= _BEAM_OVER_DEPTH[1]):
         raise InputError(
-            f"{file}: no hull is {length:.4g} m long, {beam:.4g} m wide and {depth:.4g} m deep. Check the "
-            "unit of each axis (--unit z_m=mm), whether the stations are only numbers (--length), and "
+            f"{file}: no hull is {length:.4g} m long, {beam:.4g} m wide and {depth:.4g} m deep. Name the "
+            f"unit of each axis ({UNIT_FLAGS}). Check whether the stations are only numbers (--length), and "
             "whether two axes are exchanged (--column, --up)."
         )
     if up is None and tapers_in_height_only(points):

@@ -1,18 +1,21 @@
 """One hull's rows afloat: the Hull at its waterline, and what was decided on the way."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.io.kinds.lines.checks import UNIT_FLAGS
 from ferrylab.io.table import SOURCE_FILE
 from ferrylab.naval.hull.body import Hull, baseline_height
 from ferrylab.naval.hull.reshaping import demihull, separate_bodies, with_square_transom
 from ferrylab.naval.hull.stations import Points, as_drawn, in_stations
 
 _SHALLOW, _IMPOSSIBLE = 12.0, 60.0  # beam over draught
+_LONGEST = 500.0  # length over draught
+_MOST_FAIRED = 0.03  # of the volume: what curves may add to straight lines between the offsets
 
 
 @dataclass
@@ -92,7 +95,14 @@ def _afloat(
         )
     depth = (waterline or 0.0) - lowest if draught_m is None else draught_m
     baseline = baseline_height(*points, depth) if 0 < depth < np.inf else lowest
+    is_from_keel = draught_m is not None
     draught_m = (waterline or 0.0) - baseline if draught_m is None else draught_m
+    if 0 < _LONGEST * draught_m < (length := np.ptp(points[0])):
+        units = "--mesh-unit" if traced else UNIT_FLAGS
+        raise InputError(
+            f"no hull is {length:,.0f} m long at a draught of {draught_m:.4g} m. Give the draught in metres, "
+            f"and name the file's units ({units})."
+        )
     hull = Hull.from_offsets(*points, draught_m, baseline_z_m=baseline, in_girth_order=True, **options)
     found = Afloat(hull, baseline)
     if lowest < baseline - 0.01 * draught_m:
@@ -100,8 +110,14 @@ def _afloat(
             f"the draught counts from the keel, and a dome or skeg reaches {baseline - lowest:.3g} m below "
             "that."
         )
+    elif is_from_keel and 1e-3 * draught_m < baseline < 0.5 * draught_m:
+        found.warnings.append(
+            f"the hull starts at z = {baseline:g} m, and the draught counts from there. If its keel is at "
+            "z = 0, add the offsets there. If it is whole, --waterline places the water in the file's own z."
+        )
     elif abs(baseline) > 1e-3 * draught_m:
         found.notes.append(f"the draught counts from the lowest point, at z = {baseline:g} m.")
+    found.warnings += _fairing_doubts(hull)
     if twin := demihull(hull):
         found.hull, found.spacing_m = twin
         found.notes.append("it is a catamaran. Each hull is taken as symmetric, with its own thickness.")
@@ -121,3 +137,19 @@ def _afloat(
     if ratio > _SHALLOW:
         found.warnings.append(shallow)
     return found
+
+
+def _fairing_doubts(hull: Hull) -> list[str]:
+    """Keel, chine and sheer look just like three points of a round section."""
+    if not hull.smooth:
+        return []
+    faired, straight = (
+        np.trapezoid(form.section_areas_m2, form.stations_m) for form in (hull, replace(hull, smooth=False))
+    )
+    if abs(faired - straight) <= _MOST_FAIRED * straight:
+        return []
+    return [
+        f"its sections have few points, and the curves through them change the volume by "
+        f"{faired / straight - 1:+.1%} against straight lines. If it has hard chines, give "
+        "--straight (hull: {straight: true} in params.yaml)."
+    ]

@@ -73,8 +73,14 @@ def to_metres(grid: Grid, file: str, table: Table, options: ReadOptions, setting
 
 def station_span(x: np.ndarray) -> float:
     """From one perpendicular to the other: 0 to 1, 10 or 20 where a little overhang lies beyond them."""
-    span = float(np.nanmax(x) - np.nanmin(x))
-    return next((last for last in (1, 10, 20) if 0 in x and last in x and span <= 1.15 * last), span)
+    low, high = float(np.nanmin(x)), float(np.nanmax(x))
+    usual = (last for last in (1, 10, 20) if 0 in x and last in x and max(-low, high - last) <= 0.15 * last)
+    return next(usual, high - low)
+
+
+def counts_stations(header: str) -> bool:
+    """Whether a header is Station, Frame no. or the like, and nothing more."""
+    return bool(_COUNTED.fullmatch(re.sub(r"[\W_]+", "", header.casefold())))
 
 
 def _with_zeros(grid: Grid, file: str, table: Table) -> np.ndarray:

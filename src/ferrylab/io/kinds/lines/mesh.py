@@ -17,6 +17,7 @@ _SYMMETRIC = 0.06
 # Exact for cubics over a triangle, so that symmetry does not hang on how a face was divided.
 _CUBATURE_PLACES = np.vstack([np.full(3, 1 / 3), 0.2 + 0.4 * np.eye(3)])
 _CUBATURE_WEIGHTS = np.array([-27, 25, 25, 25]) / 48
+_STRIPS, _CRACK, _WIDEST_BRIDGED = 500, 0.01, 0.05  # the last two of the length
 _MOST_MEASURED = 200_000  # faces that the symmetry is judged by
 
 
@@ -28,6 +29,7 @@ def mesh_points(mesh: Mesh, file: str, table: Table, settings: HullSettings) -> 
         raise InputError(f"{file}: the mesh is flat, and encloses no volume. Export the hull's surface.")
     along, across, upward, is_whole = _axes(triangles, low, high, up, file)
     size = _unit_size(mesh, float(high[along] - low[along]), file, table, settings)
+    _check_unbroken(triangles[..., along], _NAMES[along], file, table)
     centre, side = (low[across] + high[across]) / 2, 1.0
     if not is_whole:
         centre, side = _centre_plane(triangles[..., along], triangles[..., across], file)
@@ -54,6 +56,26 @@ def _bounds(triangles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         [(triangles[..., axis].min(), triangles[..., axis].max()) for axis in range(3)], dtype=float
     )
     return ends[:, 0], ends[:, 1]
+
+
+def _check_unbroken(x: np.ndarray, axis: str, file: str, table: Table) -> None:
+    """A stretch of the length without any face would be bridged by straight lines."""
+    low, step = float(x.min()), float(np.ptp(x)) / _STRIPS
+    begun, ended = (
+        np.bincount(((pick.reduce(list(x.T)) - low) / step).astype(int), minlength=_STRIPS + 1)
+        for pick in (np.minimum, np.maximum)
+    )
+    covered = np.flatnonzero(np.cumsum(begun - ended) + ended)
+    widest = int(np.diff(covered).argmax())
+    start, end = covered[widest] + 1, covered[widest + 1]
+    message = (
+        f"{file}: the mesh has no face from about {axis} = {low + start * step:.4g} to "
+        f"{low + end * step:.4g}. Export the whole hull, and nothing that lies apart from it."
+    )
+    if end - start > _WIDEST_BRIDGED * _STRIPS:
+        raise InputError(message)
+    if end - start > _CRACK * _STRIPS:
+        table.warnings.append(f"{message} The gap is bridged.")
 
 
 def _unit_size(mesh: Mesh, length: float, file: str, table: Table, settings: HullSettings) -> float:

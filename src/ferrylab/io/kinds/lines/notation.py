@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 _FEET_INCHES_EIGHTHS = re.compile(r"(\d{1,3}) ?[-–] ?(0?\d|1[01]) ?[-–] ?([0-7]) ?([+-]?)")
-_FEET_INCHES = re.compile(r"""(\d+) ?['′][ -]*(\d+(?:\.\d+)?)?(?:[ -](\d+)/(\d+))? ?(?:["″]|'')?""")
+_FEET_INCHES = re.compile(r"""(\d+(?:\.\d+)?) ?['′][ -]*(\d+(?:\.\d+)?)?(?:[ -](\d+)/(\d+))? ?(?:["″]|'')?""")
 _NUMBER = re.compile(r"(-?)(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|(\d+(?:[.,]\d+)?|\.\d+))")
 _HEIGHT = r"w\.?l\.?|water ?lines?|z|height"
 _ALONG = r"x|stn?\.?|sta\.?|station|sec\.?|section|ord\.?|ordinate|fr\.?|frame|#"
@@ -46,13 +46,15 @@ class Label(NamedTuple):
 
 
 def feet(text: str) -> float:
-    """5-10-7 or 5'-10 7/8" in feet, else NaN. A sign after the eighths is a sixteenth of an inch."""
+    """5-10-7 or 5'-10 7/8", 3.5' or 6" in feet, else NaN. A sign after the eighths is 1/16 inch."""
     if match := _FEET_INCHES_EIGHTHS.fullmatch(text):
         eighths = int(match[3]) + {"+": 0.5, "-": -0.5, "": 0}[match[4]]
         return int(match[1]) + (int(match[2]) + eighths / 8) / 12
     if match := _FEET_INCHES.fullmatch(_with_plain_fractions(text)):
         part = int(match[3]) / max(int(match[4]), 1) if match[3] else 0
-        return int(match[1]) + (float(match[2] or 0) + part) / 12
+        return float(match[1]) + (float(match[2] or 0) + part) / 12
+    if text.endswith(('"', "″")):
+        return _number(_with_plain_fractions(text[:-1]).strip()) / 12
     return np.nan
 
 
