@@ -53,7 +53,7 @@ def _read_mesh(sheet: Sheet, options: ReadOptions, settings: HullSettings) -> tu
     height = mesh_points(mesh, sheet.file, table, settings)
     fill_constants(table, KIND, options)
     check_proportions(ordered_points(table.frame), sheet.file, settings.up or mesh.up)
-    unused = [name for name in ("lpp_m", "beam_m") if name in options.constants]
+    unused: list[str] = [name for name in ("lpp_m", "beam_m") if name in options.constants]
     unused += [*options.units, *options.columns, *["waterline_spacing"] * bool(settings.waterline_spacing)]
     _report_unused(table, sheet.file, "it is a mesh, which --mesh-unit and --scale-to size", unused)
     if mesh.waterline is not None and "draught_m" not in table.frame:
@@ -93,7 +93,7 @@ def _size_points(table: Table, sheet: Sheet, options: ReadOptions, settings: Hul
     """Points may number their stations and waterlines too."""
     frame, found = table.frame, candidates(sheet, KIND, options)
     along, height = (found[name][0].unit if found.get(name) else None for name in _AXES[:2])
-    unused = [name for name in ("lpp_m", "beam_m") if name in options.constants]
+    unused: list[str] = [name for name in ("lpp_m", "beam_m") if name in options.constants]
     span = station_span(frame["x_m"].to_numpy()) if frame["x_m"].notna().any() else 0
     is_numbered = any(
         name == "x_m" and counts_stations(header) and not setting_for(options.units, header)
