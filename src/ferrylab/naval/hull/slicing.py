@@ -94,6 +94,7 @@ class _Cutter:
             0, 1
         )
         behind = middle[:, :1] <= x
-        edges = ((first, last), (np.where(behind, middle, first), np.where(behind, last, middle)))
+        start, end = np.where(behind, middle, first), np.where(behind, last, middle)
+        edges = ((first, last), (start, end))
         cuts = [a + (x - a[:, :1]) / (b[:, :1] - a[:, :1]) * (b - a) for a, b in edges]
         return np.column_stack([cut[:, 1] + 1j * cut[:, 2] for cut in cuts])

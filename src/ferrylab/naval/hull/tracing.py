@@ -66,7 +66,8 @@ def _chains(points: np.ndarray, links: Links) -> list[np.ndarray]:
     """The runs between ends, junctions and the centre plane, and then the closed loops."""
     on_centre = set(np.flatnonzero(points.real == 0).tolist())
     stops = {node for node, others in links.items() if len(others) != 2 or node in on_centre}
-    chains, used = [], set()
+    chains = []
+    used: set[tuple[int, int]] = set()
     for start in (*stops, *links):
         for node in links[start]:
             if (start, node) in used:

@@ -97,7 +97,7 @@ def read_grid(sheet: Sheet, table: Table) -> Grid:
     table.problems += _out_of_order(sheet.file, corner, axes[0].values, texts[kept], sheet.rows[kept])
     names = [sheet.written(h) if sheet.has_header else h for h in headers]
     layers = [cells[kept], written[kept], *np.broadcast_arrays(sheet.rows[kept, None], np.array(names))]
-    turned = _stations_run_across(sheet.file, title, *axes, cells[kept])
+    turned = _stations_run_across(sheet.file, title, axes[0], axes[1], cells[kept])
     _note_layout(sheet, (corner, *headers), turned, table)
     unit = "ft" if in_eighths else sheet.units.get(headers[0])
     stations, heights = axes[::-1] if turned else axes

@@ -106,7 +106,8 @@ def _axes(
     elif is_whole[others].any():
         across = others[int(not is_whole[others[0]] or lean[others[1]] < lean[others[0]] - _SYMMETRIC)]
     else:
-        across = others[int(np.subtract(*(_end_spread(triangles, along, axis) for axis in others)) > 0.15)]
+        first, second = (_end_spread(triangles, along, axis) for axis in others)
+        across = others[int(first - second > 0.15)]
     return along, across, 3 - along - across, bool(is_whole[across])
 
 
