@@ -90,9 +90,8 @@ class _Cutter:
     def _segments(self, x: float) -> np.ndarray:
         """Each edge is cut from its lower x, so that the two faces on it give the very same point."""
         corners = self.triangles[(self.low <= x) & (self.high > x)].astype(float)
-        first, middle, last = np.take_along_axis(corners, corners[..., :1].argsort(axis=1), axis=1).swapaxes(
-            0, 1
-        )
+        ordered: np.ndarray = np.take_along_axis(corners, corners[..., :1].argsort(axis=1), axis=1)
+        first, middle, last = ordered[:, 0], ordered[:, 1], ordered[:, 2]
         behind = middle[:, :1] <= x
         start, end = np.where(behind, middle, first), np.where(behind, last, middle)
         edges = ((first, last), (start, end))
