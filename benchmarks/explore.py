@@ -38,14 +38,11 @@ def command_seconds(*words: object) -> float:
 
 
 def sweeps(file: Path) -> None:
-    one = median(command_seconds("assess", file) for _ in range(3))
-    show("assess, one concept, processor s", one)
+    """Each sweep is set against a command just before it, as a machine's speed drifts."""
     for name, flags in SWEEPS.items():
-        show(
-            f"100 variants of {name}, over one",
-            command_seconds("assess", file, *flags.split()) / one,
-            at_most=4,
-        )
+        pairs = [[command_seconds("assess", file, *words) for words in ([], flags.split())] for _ in range(3)]
+        show("assess, one concept, processor s", median(one for one, _ in pairs))
+        show(f"100 variants of {name}, over one", median(many / one for one, many in pairs), at_most=4)
 
 
 def sliders(file: Path) -> None:

@@ -79,6 +79,12 @@ def test_bad_input_names_its_field(client, values, field, message):
     assert message in answer.json()["errors"][field]
 
 
+def test_a_form_that_no_hull_can_have_is_told_beside_its_field(client):
+    view = ask(client, midship_coefficient="0.5").json()
+    assert view["doubtful"]
+    assert "not computed" in view["beside_fields"]["midship_coefficient"]
+
+
 def test_a_bad_value_in_the_file_can_be_put_right_on_the_page(client):
     assert client.get("/api/concepts/3").status_code == 200
     assert list(ask(client, concept=3).json()["errors"]) == ["speed_kn"]

@@ -17,7 +17,7 @@ from ferrylab.naval.hull.parametric import furthest_centre_pct, hull_from_partic
 # How far a ship's own value may well lie from the assumed one. docs/motions.md gives the evidence.
 DOUBTS = {"waterplane_coefficient": 0.04, "lcf_pct": 2.0}
 COEFFICIENTS = ("midship_coefficient", "waterplane_coefficient", "lcb_pct", "lcf_pct")
-_STEPS = (0.02, 0.02, 0.02, 0.5, 0.5)  # of the block coefficient and the COEFFICIENTS
+_STEPS = (0.04, 0.04, 0.02, 0.5, 0.5)  # of the block coefficient and the COEFFICIENTS
 _STEP_OF_RATIO = 0.1  # of the logarithm of T/B
 _STANDARD_SIZE_M = (128.0, 16.0, 4.0)  # powers of two, by which scaling is exact
 
@@ -61,7 +61,7 @@ class Form(NamedTuple):
             found["waterplane_coefficient"] = min(max(self.waterplane_coefficient, block + 0.01), 1.0)
         fullness = {"lcb_pct": block / self.midship_coefficient, "lcf_pct": found["waterplane_coefficient"]}
         for name in fullness.keys() & assumed:
-            reach = furthest_centre_pct(fullness[name])
+            reach = _furthest_centre_pct(fullness[name])
             found[name] = float(np.clip(found[name], -reach, reach))
         return Form(**found)
 
@@ -92,7 +92,7 @@ class Form(NamedTuple):
         corners = [dict(zip(ends, corner, strict=True)) for corner in product(*ends.values())] if ends else []
         forms = (self._replace(**corner).feasible(assumed) for corner in corners)
         return [
-            form for form in forms if abs(form.lcf_pct) <= furthest_centre_pct(form.waterplane_coefficient)
+            form for form in forms if abs(form.lcf_pct) <= _furthest_centre_pct(form.waterplane_coefficient)
         ]
 
 
@@ -110,6 +110,9 @@ def doubts_in_words(assumed: Mapping[str, float]) -> str:
     return " and ".join(
         f"{name} {assumed[name]:.3g} ± {doubt:g}" for name, doubt in DOUBTS.items() if name in assumed
     )
+
+
+_furthest_centre_pct = lru_cache(maxsize=1024)(furthest_centre_pct)
 
 
 def _rounded(value: float, step: float) -> float:

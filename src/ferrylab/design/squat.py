@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, n_hulls, numbers
+from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA, first_known, n_hulls, numbers
 from ferrylab.errors import InputError
 from ferrylab.io.remarks import join_remarks, problem_in_words
 from ferrylab.io.table import SOURCE_ROW, Table
@@ -91,12 +91,10 @@ def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
 
 def completed(cases: pd.DataFrame) -> pd.DataFrame:
     """The columns of a ``Passage``, from either speed column, with Lpp from LOA where it is missing."""
-    given = pd.DataFrame(
-        {name: _numbers(cases, name) for name in (*_PASSAGE_COLUMNS, "speed_kn", "loa_m")}, cases.index
-    )
+    given = {name: _numbers(cases, name) for name in (*_PASSAGE_COLUMNS, "speed_kn", "loa_m")}
     defaults = {
-        "lpp_m": LPP_OVER_LOA * given.loa_m,
-        "speed_m_s": KNOT_M_S * given.speed_kn,
+        "lpp_m": LPP_OVER_LOA * given["loa_m"],
+        "speed_m_s": KNOT_M_S * given["speed_kn"],
         "channel_width_m": np.inf,
         "bank_slope": 0.0,
         "lateral_position_m": 0.0,
@@ -104,7 +102,8 @@ def completed(cases: pd.DataFrame) -> pd.DataFrame:
         "side_bank_slope": 0.0,
         "side_bank_height_m": np.inf,
     }
-    return given[_PASSAGE_COLUMNS].fillna(defaults)
+    filled = {name: first_known(given[name], defaults.get(name, np.nan)) for name in _PASSAGE_COLUMNS}
+    return pd.DataFrame(filled, cases.index)
 
 
 def _numbers(cases: pd.DataFrame, name: str) -> np.ndarray:
@@ -120,16 +119,17 @@ def passage_of(filled: pd.DataFrame) -> Passage:
 
 def why_impossible(filled: pd.DataFrame) -> pd.Series:
     """For each completed case, what rules it out, or an empty text."""
-    keel_width = filled.channel_width_m + 2 * filled.bank_slope * (filled.water_depth_m - filled.draught_m)
-    reasons = pd.Series("", index=filled.index, dtype=object)
-    reasons[filled.side_bank_slope.lt(0) | filled.side_bank_height_m.lt(0)] = (
-        "the side bank's slope or height is negative"
-    )
-    reasons[keel_width <= filled.beam_m] = "the canal is no wider than the ship"
-    reasons[filled.water_depth_m <= filled.draught_m] = "aground at rest: the depth is not above the draught"
-    for name in reversed(_PASSAGE_COLUMNS):
-        reasons[filled[name].isna()] = f"{name} is missing"
-    return reasons
+    at = dict(zip(_PASSAGE_COLUMNS, filled[_PASSAGE_COLUMNS].to_numpy(dtype=float).T, strict=True))
+    keel_width = at["channel_width_m"] + 2 * at["bank_slope"] * (at["water_depth_m"] - at["draught_m"])
+    reasons = {
+        **{f"{name} is missing": np.isnan(at[name]) for name in _PASSAGE_COLUMNS},
+        "aground at rest: the depth is not above the draught": at["water_depth_m"] <= at["draught_m"],
+        "the canal is no wider than the ship": keel_width <= at["beam_m"],
+        "the side bank's slope or height is negative": (at["side_bank_slope"] < 0)
+        | (at["side_bank_height_m"] < 0),
+    }
+    first = np.select(list(reasons.values()), range(len(reasons)), len(reasons))
+    return pd.Series(np.array([*reasons, ""], dtype=object)[first], filled.index, dtype=object)
 
 
 def _answers(

@@ -1,5 +1,6 @@
 """An assessment as the page shows it. Every figure is the assessment's own."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,8 @@ def view_of(one: Assessment, reading_warnings: list[str]) -> dict[str, Any]:
         {
             "figures": one.summary,
             "headline": headline(one),
+            "doubtful": 0 in one.ranks.values(),
+            "beside_fields": _contradictions(one),
             "basis": _basis(one.figures),
             "remedy": next(([t, told[t]] for t in ("To comply", "Room") if t in told), None),
             "tiles": [_power(one), _installed(one), _squat(one), _comfort(one)],
@@ -63,12 +66,24 @@ def assumed_in(one: Assessment) -> dict[str, float]:
     }
 
 
+def _contradictions(one: Assessment) -> dict[str, str]:
+    """Each warning that a figure could not be computed, under the first stated particular that it names."""
+    assert one.ship is not None
+    found: dict[str, str] = {}
+    for text, _ in one.cautioned:
+        named = (word for word in re.findall(r"\w+_\w+", text) if word in one.ship.stated)
+        if re.search("not (computed|assessed)", text, re.IGNORECASE) and (name := next(named, None)):
+            found.setdefault(name, without_names(text))
+    return found
+
+
 def _basis(figures: dict[str, Any]) -> str:
     if figures["compliance_margin_pct"] is None:
         return ""
+    whose = " (the fleet's usual power, not this hull's)" * (figures["judged_at"] == "fleet")
     return (
         f"Its index is {figures['attained_index']:.1f} against a limit of {figures['required_index']:.1f} "
-        f"g CO₂/(t·nmi), at {rounded(figures['judged_power_kw'])} kW and a V_ref of "
+        f"g CO₂/(t·nmi), at {rounded(figures['judged_power_kw'])} kW{whose} and a V_ref of "
         f"{figures['reference_speed_kn']:.1f} kn."
     )
 

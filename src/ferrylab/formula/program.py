@@ -91,14 +91,16 @@ class Formula:
     def complete(self, table: pd.DataFrame) -> pd.DataFrame:
         """The input columns of ``table``, with defaults in its empty cells."""
         given = table.reindex(columns=[item.name for item in self.inputs])
-        filled = given.copy()
+        filled = {}
         for item in self.inputs:
             if item.default is not None:
                 values = given[item.name].to_numpy(dtype=float, na_value=np.nan)
-                with np.errstate(all="ignore"):
-                    default = _evaluate(as_expr(item.default), given, {})
-                filled[item.name] = np.where(np.isnan(values), default, values)
-        return filled
+                if (empty := np.isnan(values)).any():
+                    with np.errstate(all="ignore"):
+                        values = np.where(empty, _evaluate(as_expr(item.default), given, {}), values)
+                if empty.any() or given[item.name].dtype != float:
+                    filled[item.name] = values
+        return given.assign(**filled) if filled else given
 
     def __call__(self, table: pd.DataFrame) -> np.ndarray:
         """The result for each row: NaN where a numeric input is missing and has no default."""

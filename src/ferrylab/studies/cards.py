@@ -25,8 +25,10 @@ class Card(NamedTuple):
 def card_of(result: StudyResult, unit: str = "") -> Card:
     """``unit`` is that of the study's target."""
     pictures = [block for part in result.sections for block in part.blocks if isinstance(block, Picture)]
+    figure, meaning = _figure(result, unit)
     return Card(
-        *map(in_millimetres, _figure(result, unit)),
+        in_millimetres(figure),
+        in_millimetres(meaning),
         pictures[_preferred([picture.path for picture in pictures], _PICTURES)] if pictures else None,
         result.limits[_preferred(result.limits, _LIMITS)] if result.limits else "",
     )

@@ -93,9 +93,8 @@ def _basis(ship: Ship, sources: Evidence, lines: Hull | None) -> _Basis | str:
     if ship.n_hulls > 2 or re.search("swath", str(ship.stated.get("hull_type")), re.IGNORECASE):
         return "the strip theory here does not cover a trimaran or a SWATH, so its motions need a tank test"
     try:
-        form = None if lines else Form.of(ship)
-        hull = lines or Form.of(ship).hull
-        theory = _theory(ship, lines or Form.of(ship))
+        body = lines or Form.of(ship)
+        hull, theory = body.hull if isinstance(body, Form) else body, _theory(ship, body)
     except InputError as error:
         return re.sub(r"\. (\w)", lambda found: f"; {found[1].lower()}", str(error))
     froude = ship.speed_m_s / unit_speed_m_s(theory.length_m)
@@ -103,7 +102,8 @@ def _basis(ship: Ship, sources: Evidence, lines: Hull | None) -> _Basis | str:
     source = f"strip theory on {stage_of(lines)}"
     if tank.correction:
         source += f", corrected by the tests of {tank.correction.hull}"
-    breaches = [] if tank.correction and tank.in_domain else outside_range(hull, ship.spacing_m, [froude])
+    breaches = [] if tank.correction and tank.in_domain else outside_range(body, ship.spacing_m, [froude])
+    form = body if isinstance(body, Form) else None
     return _Basis(Ride(theory, ship.lpp_m, tank.correction), form, tank, source, breaches)
 
 

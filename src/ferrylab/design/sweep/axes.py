@@ -50,7 +50,7 @@ class Axis:
     @property
     def values(self) -> np.ndarray:
         """Rising, and rounded so that a printed value is the one that was assessed."""
-        return np.linspace(*sorted((self.start, self.stop)), int(self.count)).round(9)
+        return np.sort(np.linspace(self.start, self.stop, int(self.count))).round(9)
 
 
 def check_size(axes: Sequence[Axis], concepts: int = 1) -> None:

@@ -17,10 +17,12 @@ from ferrylab.io.writing import records
 from ferrylab.report.page import render_page
 from ferrylab.report.plotting import BLACK, BLUE, GREY, VERMILION, new_figure
 
+Style = dict[str, Any]
+
 _MOST_ROWS = 24
 _TINTS = ListedColormap(["#fbe6d8", "#c5e2f3"])
-_STATED = {"marker": "*", "markersize": 13, "color": BLACK, "linestyle": "", "zorder": 5}
-_RING = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": BLACK, "linestyle": ""}
+_STATED: Style = {"marker": "*", "markersize": 13, "color": BLACK, "linestyle": "", "zorder": 5}
+_RING: Style = {"marker": "o", "markersize": 9, "markerfacecolor": "none", "color": BLACK, "linestyle": ""}
 _OUTCOMES = {"complies": ("o", BLUE), "fails": ("x", VERMILION), "no verdict": (".", GREY)}
 
 
@@ -71,10 +73,12 @@ def plot_space(space: Space) -> bytes:
         _scatter(left, _shade(left, table, *names[:2]), stated, *names[:2])
     _scatter(right, table, stated, "megawatts", space.comfort)
     right.set_xlabel("power needed, MW")
-    marks = {name: {"marker": m, "color": c, "linestyle": ""} for name, (m, c) in _OUTCOMES.items()}
+    marks: dict[str, Style] = {
+        name: {"marker": m, "color": c, "linestyle": ""} for name, (m, c) in _OUTCOMES.items()
+    }
     marks = {name: style for name, style in marks.items() if (_outcomes(table) == name).any()}
     marks |= {"unbeaten": _RING, "as stated": _STATED}
-    handles = [Line2D([], [], label=name, **style) for name, style in marks.items()]  # type: ignore[arg-type]
+    handles = [Line2D([], [], label=name, **style) for name, style in marks.items()]
     figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
     png = BytesIO()
     figure.savefig(png, dpi=150, format="png")
@@ -91,9 +95,9 @@ def _scatter(axes: Axes, table: pd.DataFrame, stated: dict[str, Any], x: str, y:
         rows = table[_outcomes(table) == outcome]
         axes.plot(rows[x], rows[y], marker, color=colour, markersize=3.5)
     best = table[table["unbeaten"] | table["unbeaten_complying"]]
-    axes.plot(best[x], best[y], **_RING)  # type: ignore[arg-type]
+    axes.plot(best[x], best[y], **_RING)
     if stated.get(x) is not None and stated.get(y) is not None:
-        axes.plot(stated[x], stated[y], **_STATED)  # type: ignore[arg-type]
+        axes.plot(stated[x], stated[y], **_STATED)
     axes.set(xlabel=label_of(x), ylabel=label_of(y))
 
 

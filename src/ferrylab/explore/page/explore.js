@@ -32,16 +32,16 @@ async function update() {
     const answer = await post("assess", values)
       .then(async (response) => (response.ok ? { view: await response.json() } : { faults: await faultsOf(response) }))
       .catch(() => ({ faults: { "": NO_SERVER } }));
-    markFaults(answer.faults ?? {});
+    markFaults(answer.faults ?? answer.view.beside_fields, !answer.view);
     if (answer.view) show({ view: answer.view, values });
   }
   asking = false;
   byId("main").setAttribute("aria-busy", false);
 }
 
-function markFaults(messages) {
+// An answer can stand though a field is at fault. Otherwise the last one is stale.
+function markFaults(messages, stale = true) {
   const others = showFaults(messages);
-  const stale = Object.keys(messages).length > 0;
   byId("main").classList.toggle("stale", stale);
   byId("fault").hidden = !stale;
   byId("fault").textContent = stale ? others.join(" ") || "Correct the marked field to get an answer." : "";
@@ -68,6 +68,7 @@ function showVerdict(view) {
   byId("title").textContent = view.figures.name;
   byId("verdict").className = view.figures.compliance;
   byId("headline").textContent = capitalised(view.headline);
+  byId("doubt").hidden = !view.doubtful;
   byId("basis").textContent = view.basis;
   byId("remedy").replaceChildren(...(view.remedy ? [element("strong", {}, `${view.remedy[0]}: `), view.remedy[1]] : []));
   const [power] = view.tiles;

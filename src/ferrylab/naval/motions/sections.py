@@ -18,7 +18,6 @@ PANELS = 11
 # K times the greatest distance from a point to an image. At the highest the series keeps six digits.
 _KNOTS = np.array([0.01, 0.04, 0.12, 0.3, 0.6, 1, 1.5, 2.1, 2.9, 3.9, 5.2, 7, 9.5, 13, 18, 24])
 _TERMS = 78
-_CHUNK = 256  # points whose powers fit the processor's cache
 # Shares of the waterline's half-breadth. No flow inside at these points rules out the irregular frequencies.
 _LID = np.array([0.0, 0.3, 0.55, 0.8])
 _LEAST_HALF_BREADTH = 2e-3  # of the section's size
@@ -122,20 +121,11 @@ def _wave_terms(u: np.ndarray, log_of_minus_u: np.ndarray) -> tuple[np.ndarray, 
 
     Both are power series in K but for a logarithm, so all frequencies come from one matrix product.
     """
-    flat = u.ravel()
-    sums = np.hstack([_summed(flat[start : start + _CHUNK]) for start in range(0, u.size, _CHUNK)])
-    exponential, regular = sums.reshape(2, len(_KNOTS), *u.shape)
+    powers = np.empty((_TERMS, u.size), dtype=complex)
+    powers[0] = 1
+    for order in range(1, _TERMS):
+        np.multiply(powers[order - 1], u.ravel(), out=powers[order])
+    exponential, regular = (_series() @ powers.view(float)).view(complex).reshape(2, len(_KNOTS), *u.shape)
     regular -= exponential * log_of_minus_u
     both = exponential.sum(axis=1)
     return both, regular.sum(axis=1) - both * (np.euler_gamma + np.log(_KNOTS))[:, None, None, None]
-
-
-def _summed(u: np.ndarray) -> np.ndarray:
-    """The rows of ``_series`` at each u. Each step doubles the powers that are known."""
-    powers, known = np.empty((_TERMS, len(u)), dtype=complex), 1
-    powers[0] = 1
-    while known < _TERMS:
-        count = min(known, _TERMS - known)
-        np.multiply(powers[:count], powers[known - 1] * u, out=powers[known : known + count])
-        known += count
-    return (_series() @ powers.view(float)).view(complex)

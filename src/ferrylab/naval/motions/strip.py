@@ -6,7 +6,7 @@ is meant for L/B above 5 and, for a monohull, Froude numbers up to 0.4. Forces a
 
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
@@ -177,7 +177,14 @@ class StripTheory:
         return np.exp(1j * along[..., None] * x) @ spread * (self.length_m / 2)
 
 
-def outside_range(hull: Hull, spacing_m: float, froude: ArrayLike) -> list[str]:
+class Dimensions(Protocol):
+    @property
+    def length_m(self) -> float: ...
+    @property
+    def beam_m(self) -> float: ...
+
+
+def outside_range(hull: Dimensions, spacing_m: float, froude: ArrayLike) -> list[str]:
     """Where a hull or its Froude numbers leave the range in which the theory is known to hold."""
     slenderness, slowest, fastest = hull.length_m / hull.beam_m, np.min(froude), np.max(froude)
     low, high = _CATAMARAN_FROUDE if spacing_m else _MONOHULL_FROUDE
