@@ -11,10 +11,11 @@ from scipy import stats
 from ferrylab.formula import Formula, Input, column
 from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.choice import Judge
-from ferrylab.models.selection.comparison import Comparison, try_recipe
+from ferrylab.models.selection.comparison import Comparison
 from ferrylab.models.selection.problem import Problem
 from ferrylab.models.selection.simplest import simplest_formula
 from ferrylab.models.selection.splits import Splits
+from ferrylab.released.models import try_recipe
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.jobs import run_in_turn
 from ferrylab.studies.regression import compare

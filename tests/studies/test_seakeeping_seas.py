@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from ferrylab.design.comfort import ShipResponses, assess_comfort, comfort_of
+from ferrylab.design.comfort import ShipResponses, comfort_of
 from ferrylab.errors import InputError
 from ferrylab.models.transfer.printed import printed_at_length
 from ferrylab.models.transfer.response import Condition, Response, save_responses
 from ferrylab.naval.motions.waves import SeaState, encounter_frequency, wave_number
 from ferrylab.naval.record.signals import Channel, Record
+from ferrylab.released.retired import assess_comfort
 from ferrylab.studies.seakeeping.series import compare_with_record, simulate_regular, simulate_sea
 
 SPEED = 0.47 * np.sqrt(9.81 * 110)

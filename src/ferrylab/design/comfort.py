@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.models.transfer.response import Condition, Response, load_responses
+from ferrylab.models.transfer.response import Condition, Response
 from ferrylab.naval.constants import GRAVITY_M_S2, KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
@@ -93,32 +92,6 @@ class Comfort:
     in_domain: bool
     assumptions: list[str]
     warnings: list[str]
-
-
-def assess_comfort(
-    path: str | Path,
-    hull: str | None,
-    lpp_m: float,
-    speed_m_s: float,
-    sea_states: Iterable[int | SeaState] = (4, 5, 6),
-) -> Comfort:
-    """Comfort of a ship like the model ``hull`` in transfer_functions.json, at the nearest tested speed."""
-    froude = speed_m_s / unit_speed_m_s(lpp_m)
-    models = {ship.condition: ship for ship in ships_of(load_responses(path)) if ship.heave is not None}
-    tested = nearest_speed(of_hull(list(models), hull, str(path)), froude)
-    found = comfort_of(models[tested].scaled_to(lpp_m), sea_states)
-    scaling = f"The ship is a {tested.hull} scaled from {tested.lpp_m:g} m to {lpp_m:g} m."
-    far = speed_warnings(tested, froude, lpp_m)
-    return replace(
-        found,
-        in_domain=found.in_domain and not far,
-        assumptions=[
-            scaling,
-            f"It sails at the nearest tested speed, Fr {found.froude_length:.3g}.",
-            *found.assumptions,
-        ],
-        warnings=[*far, *found.warnings],
-    )
 
 
 def ships_of(responses: Iterable[Response]) -> list[ShipResponses]:

@@ -71,7 +71,7 @@ MOVES: dict[str, tuple[str, ...]] = {
     "studies.assessment.concepts": ("design.assessment.concepts",),
     "studies.assessment.parts": ("design.assessment.parts", "released.retired"),
     "studies.assessment.plot": ("design.assessment.plot",),
-    "studies.assessment.power": ("design.assessment.power",),
+    "studies.assessment.power": ("design.assessment.power", "released.retired"),
     "studies.assessment.sheet": ("design.assessment.sheet",),
     "studies.assessment.sources": ("workspace.sources",),
     "studies.assessment.words": ("design.assessment.words",),

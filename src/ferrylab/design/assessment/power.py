@@ -108,30 +108,6 @@ def _curves(cases: pd.DataFrame, power: pd.DataFrame, speeds_pct: np.ndarray) ->
     return pd.DataFrame(curves)
 
 
-def highest_complying_speeds(curves: pd.DataFrame, screen: pd.DataFrame) -> pd.DataFrame:
-    """A concept that fails must slow down under a power limit. One that complies could be built faster:
-    its curve is followed up from the design speed until EEXI fails or the model's domain ends."""
-    faster = curves[curves["speed_pct"] >= 100]
-    shape = len(screen), int((_SPEEDS_PCT >= 100).sum())
-    speed, margin, inside = (
-        faster[name].to_numpy().reshape(shape) for name in ("speed_kn", "eexi_margin_pct", "in_domain")
-    )
-    stop = np.cumprod(inside & (margin >= 0), axis=1).sum(axis=1)
-    rows, beyond = np.arange(len(screen)), stop.clip(max=shape[1] - 1)
-    cause = np.select(
-        [stop == shape[1], ~inside[rows, beyond]],
-        ["the end of the curve", "the power model's domain"],
-        "EEXI",
-    )
-    complies, limited = screen["eexi_status"] == "complies", screen["speed_at_limit_kn"]
-    return pd.DataFrame(
-        {
-            "highest_complying_speed_kn": limited.mask(complies, speed[rows, (stop - 1).clip(0)]),
-            "highest_speed_set_by": np.select([complies, limited.notna()], [cause, "a power limit"], ""),
-        }
-    )
-
-
 def nearest_ships(concepts: pd.DataFrame, fleet: pd.DataFrame) -> pd.DataFrame:
     """The five ships nearest each concept, under its index label.
 

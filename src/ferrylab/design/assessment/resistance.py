@@ -14,7 +14,6 @@ from ferrylab.design.particulars import length_m, n_hulls, numbers, stated_hulls
 from ferrylab.design.powering.attachments import Attachments, attachments_of, particulars_of
 from ferrylab.design.powering.corrections import Towed
 from ferrylab.design.powering.ships import Powering, powering_of
-from ferrylab.design.ship import Ship
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 
@@ -40,12 +39,6 @@ def powering_for(concepts: pd.DataFrame, sources: Evidence) -> Powering:
                 craft = model(name, None if row in found.hulls else draughts[row] or None)
                 _add_tank_model(found, row, concepts.iloc[[row]], craft, sources.tank_runs)
     return powering_of(concepts, found)
-
-
-def resistance_of(ship: Ship, sources: Evidence) -> Part:
-    """Of one ship. ``assess`` takes many at once."""
-    powering = powering_for(pd.DataFrame([ship.stated]), sources)
-    return resistance_in(powering, PowerCurves.of(powering), 0)
 
 
 def resistance_in(powering: Powering, curves: PowerCurves, row: int) -> Part:

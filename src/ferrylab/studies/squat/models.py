@@ -12,8 +12,8 @@ from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA
 from ferrylab.formula.expression import column
 from ferrylab.formula.program import Formula, Input
 from ferrylab.models.recipe import Recipe
-from ferrylab.models.selection.comparison import Problem
 from ferrylab.models.selection.domain import Domain, Limit
+from ferrylab.models.selection.problem import Problem
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.shallow_water import printed, squat, tuck
 from ferrylab.naval.shallow_water.limits import METHODS

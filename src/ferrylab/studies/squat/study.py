@@ -136,7 +136,8 @@ def _set_against_formulas(comparison: Comparison, result: StudyResult) -> None:
             f" Out of fold the best learned model, {learned.recipe.name}, misses by {scores[0]:.1f} % and "
             f"the best formula, {formula.recipe.name}, by {scores[1]:.1f} %."
         )
-        if comparison.champion is learned and comparison.verdict.metrics["mape_pct"] >= scores[1]:
+        is_learned = any(trial.recipe.estimator is not None for trial in comparison.members)
+        if is_learned and comparison.verdict.metrics["mape_pct"] >= scores[1]:
             result.limits.append(
                 f"The lead over {formula.recipe.name} is not established: it is gone once the choice among "
                 "the models is counted. More runs would settle it."
