@@ -128,6 +128,12 @@ def test_a_trimaran_is_warned_of(tmp_path):
     assert "side by side" in read(saved(tmp_path, np.concatenate([WHOLE, *floats]))).warnings[0]
 
 
+def test_a_breadth_that_is_called_upwards_is_doubted(tmp_path):
+    closed = np.r_[WHOLE, box([-49, -1, 5], [49, 1, 10])]
+    assert "mirror image along y" in " ".join(read(saved(tmp_path, closed), up="y").warnings)
+    assert not read(saved(tmp_path, closed), up="z").warnings
+
+
 def test_what_cannot_be_known_is_asked_for(tmp_path):
     with pytest.raises(InputError, match="--mesh-unit"):
         read(saved(tmp_path, 1000 * WHOLE))

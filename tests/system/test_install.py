@@ -62,8 +62,8 @@ def test_changed_code_reruns_the_studies_that_use_it(source, tmp_path):
         return {path.stem: path.read_text() for path in (root / "build/revisions").rglob("*.json")}
 
     before = revisions()
-    [michell] = programs.parent.glob("lib/*/site-packages/ferrylab/naval/resistance/michell.py")
-    michell.write_text(michell.read_text(encoding="utf-8") + "\nEDITED = True\n", encoding="utf-8")
+    [variation] = programs.parent.glob("lib/*/site-packages/ferrylab/naval/hull/family.py")
+    variation.write_text(variation.read_text(encoding="utf-8") + "\nEDITED = True\n", encoding="utf-8")
     assert [name for name, text in revisions().items() if text != before[name]] == ["hull"]
 
 

@@ -81,7 +81,8 @@ def run(args: argparse.Namespace) -> None:
     for message in shortfalls:
         warn(message)
     verdict = " As it stands, that is not enough for its study." * bool(shortfalls)
-    note(f"{sheet.file} ({kind}): {kept} good row(s), {bad} set aside.{verdict}")
+    count = "the mesh can be read" if "mesh" in sheet.details else f"{kept} good row(s), {bad} set aside"
+    note(f"{sheet.file} ({kind}): {count}.{verdict}")
 
 
 def _report(table: Table, output_format: str) -> None:

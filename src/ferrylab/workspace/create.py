@@ -44,7 +44,7 @@ def create_workspace(root: Path, empty: bool = False) -> Workspace:
     empty = empty or (workspace.data.is_dir() and any(workspace.data.iterdir()))
     texts = workspace_files(empty)
     texts["concept.yaml"] = (SAMPLE_DATA.parent / "concept.yaml").read_text(encoding="utf-8")
-    for example in sorted((SAMPLE_DATA.parent / "examples").glob("*.csv")):
+    for example in sorted((SAMPLE_DATA.parent / "examples").iterdir()):
         texts[f"examples/{example.name}"] = example.read_text(encoding="utf-8")
     if not empty:
         texts["data.dvc"] = pointer_text(SAMPLE_DATA)

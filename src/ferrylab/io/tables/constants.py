@@ -60,7 +60,7 @@ def _report_unknown(table: Table, kind: Kind, name: str) -> None:
     """One pattern in params.yaml may serve several kinds, so a column of another kind is no slip."""
     near = "" if is_known_header(name) and "_" in name else nearest_column(name, kind)
     (table.warnings if near or not is_known_header(name) else table.notes).append(
-        f"{', '.join(table.origins)}: the constant {name} is no column of a {kind.name} table, so it has no "
+        f"{', '.join(table.origins)}: the constant {name} is no column of {kind.name} tables, so it has no "
         f"effect unless a study names it as an input.{near}"
     )
 

@@ -79,7 +79,7 @@ def missing_columns(
     )
     return InputError(
         f"{', '.join(table.origins) or 'The table'}: missing column {'; '.join(map(' or '.join, missing))}, "
-        f"which a {table.kind} table needs. Its columns are {', '.join(found[:40])}. {remedy}"
+        f"which any {table.kind} table needs. Its columns are {', '.join(found[:40])}. {remedy}"
     )
 
 
@@ -162,7 +162,7 @@ def _report_choices(
             f"{sheet.file}: kept as extra columns, not being in the catalogue: {', '.join(unknown[:20])}."
         )
     table.warnings += [
-        f"{sheet.file}: {header!r} is renamed {name}, which is no column of a {kind.name} table.{near}"
+        f"{sheet.file}: {header!r} is renamed {name}, which is no column of {kind.name} tables.{near}"
         for header, name in extras.items()
         if name and (near := nearest_column(name, kind))
     ]

@@ -27,7 +27,13 @@ def mesh_points(mesh: Mesh, file: str, table: Table, settings: HullSettings) -> 
     low, high = _bounds(triangles)
     if not (high > low).all():
         raise InputError(f"{file}: the mesh is flat, and encloses no volume. Export the hull's surface.")
-    along, across, upward, is_whole = _axes(triangles, low, high, up, file)
+    along, across, upward, is_mirrored = _axes(triangles, low, high, up, file)
+    is_whole = is_mirrored[across]
+    if settings.up and is_mirrored[upward] and not is_whole:
+        table.warnings.append(
+            f"{file}: the mesh is its own mirror image along {_NAMES[upward]}, which is more likely its "
+            f"breadth than its height. Unless it is half a wall-sided hull, leave out --up {settings.up}."
+        )
     size = _unit_size(mesh, float(high[along] - low[along]), file, table, settings)
     _check_unbroken(triangles[..., along], _NAMES[along], file, table)
     centre, side = (low[across] + high[across]) / 2, 1.0
@@ -92,8 +98,8 @@ def _unit_size(mesh: Mesh, length: float, file: str, table: Table, settings: Hul
 
 def _axes(
     triangles: np.ndarray, low: np.ndarray, high: np.ndarray, up: str | None, file: str
-) -> tuple[int, int, int, bool]:
-    """The axes along, across and upwards, and whether the mesh has both sides."""
+) -> tuple[int, int, int, np.ndarray]:
+    """The axes along, across and upwards, and for each axis whether the mesh has both sides."""
     along = int((high - low).argmax())
     others = [axis for axis in range(3) if axis != along]
     lean = _asymmetry(triangles, low, high)
@@ -108,7 +114,7 @@ def _axes(
     else:
         first, second = (_end_spread(triangles, along, axis) for axis in others)
         across = others[int(first - second > 0.15)]
-    return along, across, 3 - along - across, bool(is_whole[across])
+    return along, across, 3 - along - across, is_whole
 
 
 def _asymmetry(triangles: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
