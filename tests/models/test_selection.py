@@ -12,6 +12,7 @@ from ferrylab.formula import Formula, Input, column
 from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.choice import Judge
 from ferrylab.models.selection.comparison import Comparison
+from ferrylab.models.selection.domain import Domain
 from ferrylab.models.selection.problem import Problem
 from ferrylab.models.selection.simplest import simplest_formula
 from ferrylab.models.selection.splits import Splits
@@ -19,6 +20,7 @@ from ferrylab.released.models import try_recipe
 from ferrylab.studies.families import make_estimator
 from ferrylab.studies.jobs import run_in_turn
 from ferrylab.studies.regression import compare
+from ferrylab.studies.statements import stated_error
 
 NAMES = [f"x{k}" for k in range(8)]
 
@@ -147,3 +149,28 @@ def test_the_printed_formula_has_the_error_that_is_stated(transform):
     simplest = simplest_formula(compare(problem_of(table, metric="mae"), [recipe], quick=True)[0])
     formula = Formula.from_dict(simplest.formula.to_dict())
     assert np.abs(formula(table) - table["y"]).mean() == pytest.approx(simplest.metrics["mae"], rel=0.25)
+
+
+def test_the_stated_error_says_when_the_inputs_tell_nothing():
+    told, idle = (
+        stated_error(compare(problem_of(gauges()), recipes, quick=True)[0])
+        for recipes in (on_each()[:2], on_each()[3:])
+    )
+    assert told.endswith("of those rows.")
+    assert "A constant does about as well" in idle
+
+
+def test_the_stated_error_says_when_it_rests_on_few_groups_or_one_wild_one():
+    table = gauges()
+    few = compare(problem_of(table.assign(hull=np.arange(120) % 4)), on_each()[:1])[0]
+    assert "With only 4 groups" in stated_error(few)
+    table.loc[0, "x0"] = 30
+    assert "One group makes" in stated_error(compare(problem_of(table), on_each()[:1], quick=True)[0])
+
+
+def test_a_text_that_training_never_saw_is_outside_the_domain():
+    problem = problem_of(gauges(), categories={"drive": ["twin", "pod"]}, domain={"x0": column("x0")})
+    domain = Domain.from_dict(problem.fit_domain().to_dict())
+    reasons = domain.reasons(pd.DataFrame({"x0": 0.0, "drive": [" Pod", "waterjet", None]}))
+    assert reasons == ["", *['drive is none of "twin", "pod", and is taken as the first'] * 2]
+    assert domain.describe().endswith('drive one of "twin", "pod"')

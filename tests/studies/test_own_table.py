@@ -81,7 +81,7 @@ def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):
     )
     assert {"model", "rmse", "mae", "mape_pct", "r"} <= set(answer.rows[0])
     assert len([row for row in answer.rows if row["role"] != "average"]) == 6
-    assert "Simplest formula: [Drag (kN)] = " in answer.err
+    assert ":\n  [Drag (kN)] = " in answer.err.partition("Simplest formula. RMS error")[2]
     assert "% done, about" in answer.err
     errors = {row["model"]: row["rmse"] for row in answer.rows}
     assert list(errors.values()) == sorted(errors.values())

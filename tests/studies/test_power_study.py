@@ -109,7 +109,8 @@ def test_the_newest_ships_power_cannot_reach_the_error_stated_for_newer_ships(ta
 def test_the_simplest_formula_is_printed_and_answers_near_the_champion(champion):
     workspace, result = with_power()
     simplest, ships = load_study_model(workspace, "power", "simplest"), pd.DataFrame(ORDINARY, columns=INPUTS)
-    assert "Simplest formula: main_power_kw = " in result.headline
+    assert result.formula.splitlines()[1].startswith("  main_power_kw = ")
+    assert "volume^(2/3) * speed_kn^3" in result.formula and "main_power_kw" not in result.headline
     assert f"{result.metrics['simplest_mape_pct']:.3g} %" in simplest.error
     assert len(formula_text(simplest.formula)) < 1500
     assert simplest.formula(ships) == pytest.approx(champion.formula(ships), rel=0.25)

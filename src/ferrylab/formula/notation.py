@@ -13,7 +13,9 @@ from ferrylab.formula.program import Formula
 
 READABLE_DIGITS = 8
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
-_TOKENS = re.compile(r'"[^"]*"|\[[^]]*]|[()]|(?P<gap> (?=[-+] |else |then ))')  # texts and names stay whole
+_TOKENS = re.compile(
+    r'"[^"]*"|\[[^]]*]|[()]|(?P<gap> (?=[-+] |\* exp\(|else |then ))'
+)  # texts and names stay whole
 
 
 class Binding(IntEnum):

@@ -97,6 +97,9 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
         metric=settings.metric,
         folds=settings.folds,
         domain=features,
+        categories={
+            name: _texts(frame[name]) for name in names if not pd.api.types.is_numeric_dtype(frame[name])
+        },
     )
     recipes = _recipes(frame, target, features, _families(settings.models), seed, quick)
     _apply_settings(recipes, settings.model_settings)
@@ -182,7 +185,7 @@ def _features(frame: pd.DataFrame, names: Sequence[str], files: str) -> dict[str
         if pd.api.types.is_numeric_dtype(frame[name]):
             features[name] = column(name)
             continue
-        values = frame[name].str.strip().str.lower().value_counts().index
+        values = _texts(frame[name])
         if len(values) > _MOST_CATEGORIES:
             raise InputError(
                 f"{files}, column {name}: {len(values)} different texts are too many for an input, "
@@ -190,6 +193,12 @@ def _features(frame: pd.DataFrame, names: Sequence[str], files: str) -> dict[str
             )
         features |= {f"{name} is {value}": is_text(name, value) for value in values[1:]}
     return features
+
+
+def _texts(cells: pd.Series) -> list[str]:
+    """The commonest first, and equals in alphabetical order, so that the order of the file does not count."""
+    counts = cells.str.strip().str.lower().value_counts()
+    return sorted(counts.index, key=lambda text: (-counts[text], text))
 
 
 def _example(cells: pd.Series) -> float | str:

@@ -89,10 +89,10 @@ def compare_and_describe(
     standing = _standing_recipe(context.standing_recipe, [champion, *recipes])
     scores = {trial.recipe.name: comparison.score(trial) for trial in comparison.entries}
     writer = ComparisonWriter(context, comparison, tuple(limits))
-    simplest = f" {simplest_in_words(comparison, writer.simplest)}" if writer.simplest else ""
     return comparison, StudyResult(
         title=title or problem.target,
-        headline=f"Best model: {champion_in_words(comparison)}. {stated_error(comparison)}{simplest}",
+        headline=f"Best model: {champion_in_words(comparison)}. {stated_error(comparison)}",
+        formula=simplest_in_words(comparison, writer.simplest) if writer.simplest else "",
         limits=list(limits),
         leaderboard=records(comparison.leaderboard),
         metrics=plain(comparison.verdict.metrics | writer.simplest_metrics),

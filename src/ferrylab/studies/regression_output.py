@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ferrylab.files import write_text
+from ferrylab.formula.brief import brief_text
 from ferrylab.formula.export import formula_text
 from ferrylab.formula.expression import as_expr
 from ferrylab.formula.notation import definitions_text, with_unit
@@ -118,13 +119,14 @@ class ComparisonWriter:
         about = problem.kind, simplest_error(problem, self.simplest), self.limits, self.context.provenance
         predictor = Predictor(SIMPLEST, formula, band.interval, self._domain, *about, band.spread)
         write_model_files(predictor, self.context.folder, exports=False)
-        write_text(self.context.folder / "simplest.txt", f"{predictor.error}\n\n{formula_text(formula)}")
+        brief = brief_text(formula, problem.glossary)
+        write_text(self.context.folder / "simplest.txt", f"{predictor.error}\n\n{brief}\n")
         text = (
             f"The shortest formula whose error is within {100 * (NEARLY - 1):.0f} % of the champion's or, if "
             f"none is, of the best short formula's. {predictor.error} Its 90 % interval is "
             f"{band_in_words(problem, band)}. predict and export take it as --model {SIMPLEST}."
         )
-        listing = Listing(text=formula_text(formula), caption="In the table's own columns and units")
+        listing = Listing(text=brief, caption="In the table's own columns and units")
         return [Section(title="The simplest formula", blocks=[Paragraph(text=text), listing])]
 
     def _learned(self, trial: Trial) -> str:

@@ -87,6 +87,7 @@ class Candidate(BaseModel):
 class StudyResult(BaseModel):
     """``headline`` names the best model and its error in a sentence or two; ``limits`` qualify it.
 
+    ``formula`` is the simplest formula with its error, in lines that must not be filled.
     ``leaderboard`` fits a terminal, best first. ``metrics`` go to ``dvc metrics``. ``failures`` holds
     the reason for each model that could not be fitted. ``data_origin`` is set where the models learned
     from something other than the study's tables: computed or synthetic data.
@@ -94,6 +95,7 @@ class StudyResult(BaseModel):
 
     title: str
     headline: str
+    formula: str = ""
     limits: list[str] = []
     leaderboard: Rows = []
     metrics: dict[str, float | None] = {}

@@ -1,9 +1,13 @@
 """What a comparison found, in sentences."""
 
+import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
-from ferrylab.formula.expression import Expr
-from ferrylab.formula.notation import Notation, with_unit
+from ferrylab.formula.brief import brief_text
+from ferrylab.formula.notation import Notation
 from ferrylab.formula.program import Formula
 from ferrylab.models.selection.comparison import Band, Comparison
 from ferrylab.models.selection.problem import Problem
@@ -15,6 +19,9 @@ STANDINGS = (
     "A model is worse if it loses to the champion in more groups than chance allows (signed ranks, 5 %), "
     "or has twice its error. Where there is no clear gap, other data could turn the order."
 )
+_FEW_GROUPS = 10
+_DOMINANT = 0.75  # of the summed losses
+_NEGLIGIBLE, _HARDLY_BETTER = 0.01, 0.95  # times a constant's error
 
 
 def champion_in_words(comparison: Comparison) -> str:
@@ -30,6 +37,7 @@ def stated_error(comparison: Comparison) -> str:
         f"{errors_in_words(problem, verdict.metrics)} on {len(verdict.predicted)} rows that neither fitting "
         f"nor selection saw. The 90 % interval is {band}; "
         f"such intervals held {verdict.metrics['coverage_pct']:.0f} % of those rows."
+        + "".join(f" {doubt}" for doubt in _doubts(comparison))
     )
 
 
@@ -65,35 +73,35 @@ def simplest_error(problem: Problem, simplest: Simplest) -> str:
 
 
 def simplest_in_words(comparison: Comparison, simplest: Simplest) -> str:
-    problem, formula, notation = comparison.problem, simplest.formula, Notation()
+    """Its error, and then the formula on lines of its own."""
+    problem = comparison.problem
     own, champions = simplest.metrics[problem.metric], comparison.verdict.metrics[problem.metric]
     exact = problem.judge().error(problem.measured * (1 + 1e-8))
     gap = ""
     if own > max(NEARLY * champions, exact):
-        ratio = own / max(champions, exact)
-        gap = f" That is {ratio:.3g} times the champion's error."
-    equations = [
-        f"{notation.step(label).text} = {_in_brief(step)}"
-        for label, step in [(formula.name, formula.result), *formula.steps.items()]
-    ]
-    units = {formula.name: formula.unit} | {item.name: item.unit for item in formula.numeric_inputs}
-    unclear = [f"{name} in {unit}" for name, unit in units.items() if not _names_its_unit(name, unit)]
-    return (
-        f"Simplest formula: {equations[0]}{', where ' * (len(equations) > 1)}{'; '.join(equations[1:])}"
-        f"{', with ' * bool(unclear)}{', '.join(unclear)}. {errors_in_words(problem, simplest.metrics)}.{gap}"
+        gap = f", {own / max(champions, exact):.3g} times the champion's"
+    formula = textwrap.indent(brief_text(simplest.formula, problem.glossary), "  ")
+    return f"Simplest formula. {errors_in_words(problem, simplest.metrics)}{gap}:\n{formula}"
+
+
+def _doubts(comparison: Comparison) -> Iterator[str]:
+    """Why the stated error may not mean what it seems to."""
+    problem = comparison.problem
+    judge, deals = replace(problem.judge(), rows=problem.scored), comparison.unseen
+    measured, groups = problem.measured[problem.scored], len(np.unique(problem.groups[problem.scored]))
+    constant = min(
+        judge.error(np.full(len(problem.table), value)) for value in (measured.mean(), np.median(measured))
     )
-
-
-def _in_brief(step: Expr) -> str:
-    """A sum of a text's spellings is told by the first."""
-    if step.op == "add" and all(t.op == "is" and t.args[0] == step.args[0].args[0] for t in step.args):
-        return f"1 if {Notation().write(step.args[0])}, else 0"
-    return Notation().write(step)
-
-
-def _names_its_unit(name: str, unit: str) -> bool:
-    """As ``beam_m`` and ``Beam (m)`` do."""
-    return with_unit(name, unit) == name or name.lower().endswith("_" + unit.lower().replace("/", "_"))
+    share = judge.largest_share(list(deals))
+    error = comparison.verdict.metrics[problem.metric]
+    if share > _DOMINANT and groups >= _FEW_GROUPS and error > _NEGLIGIBLE * constant:
+        median = f"{_figures(np.median(np.abs(deals[:, problem.scored] - measured)), 3)} {problem.unit}"
+        culprit = "row" if groups == len(measured) else "group"
+        yield f"One {culprit} makes {100 * share:.0f} % of that error; the median miss is {median.strip()}."
+    elif error > _HARDLY_BETTER * constant:
+        yield f"A constant does about as well: these inputs tell little or nothing of {problem.target}."
+    if groups < _FEW_GROUPS and groups < len(measured):
+        yield f"With only {groups} groups, a new one may miss by much more."
 
 
 def _figures(value: float, count: int) -> str:

@@ -54,6 +54,11 @@ class Judge:
         dealing = np.std(errors, ddof=1) / len(errors) ** 0.5 if len(errors) > 1 else 0.0
         return float(np.hypot(sampling, dealing))
 
+    def largest_share(self, deals: Sequence[np.ndarray]) -> float:
+        """How much of the losses, squared or not as the metric has them, falls to the worst group."""
+        losses = self._by_group(np.sum([self._losses(predicted) for predicted in deals], axis=0))
+        return float(losses.max() / losses.sum()) if losses.any() else 0.0
+
     def choose(self, options: Mapping[str, np.ndarray], alone: Collection[str] = ()) -> list[str]:
         """The best few that cannot be told apart, if their mean is no worse than the best of all.
 

@@ -125,7 +125,7 @@ class Comparison:
         return self.calibrate(list(self.unseen) if nested else [trial.held_out], self.problem.folded)
 
     def calibrate(self, deals: Sequence[np.ndarray], rows: np.ndarray) -> Band:
-        """The band for held-out predictions of ``rows``, with the mean radius of their deals."""
+        """The band for held-out predictions of ``rows``, with the median radius: one deal may run wild."""
         problem, measured = self.problem, self.problem.measured[rows]
         form = Interval.fit(measured, deals[0][rows], True if problem.metric == "mape_pct" else None)
         spread = None
@@ -135,7 +135,7 @@ class Comparison:
             spread = None if found is None else Formula.of(found, problem.inputs, "spread")
         sizes = spread(problem.table)[rows] if spread else 1.0
         fitted = [Interval.fit(measured, predicted[rows], form.relative, sizes) for predicted in deals]
-        radius = np.mean([interval.radius for interval in fitted if interval.relative == form.relative])
+        radius = np.median([interval.radius for interval in fitted if interval.relative == form.relative])
         return Band(replace(form, radius=float(radius)), spread)
 
     def metrics(self, trial: Trial) -> dict[str, float]:

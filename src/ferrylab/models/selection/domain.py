@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ferrylab.formula.expression import is_text, total
 from ferrylab.formula.program import Formula, Input
 
 _RANGE_MARGIN = 0.05  # of the data's range, on each side
@@ -25,6 +26,19 @@ class Limit:
     low: float
     high: float
     reason: str = ""
+
+    @classmethod
+    def to_texts(cls, name: str, texts: Sequence[str]) -> Limit:
+        """The column ``name`` must read one of ``texts``."""
+        listed = ", ".join(f'"{text}"' for text in texts)
+        found = Formula.of(total(is_text(name, text) for text in texts), name=f"{name} one of {listed}")
+        return cls(found, 0.5, 1.5, f"{name} is none of {listed}, and is taken as the first")
+
+    def describe(self) -> str:
+        """Empty where a range would tell nothing, as for the 0 or 1 that stands for a text."""
+        if not self.formula.numeric_inputs:
+            return self.formula.name if self.reason else ""
+        return "" if self.reason else f"{self.formula.name} {self.low:.4g} to {self.high:.4g}"
 
     def complaint(self, value: float) -> str:
         return self.reason or f"{self.formula.name} {value:.4g} is outside {self.low:.4g} to {self.high:.4g}"
@@ -146,8 +160,7 @@ class Domain:
         return ["; ".join(found.get(row, ())) for row in range(len(table))]
 
     def describe(self) -> str:
-        ranges = (f"{x.formula.name} {x.low:.4g} to {x.high:.4g}" for x in self.limits if not x.reason)
-        return ", ".join(ranges)
+        return ", ".join(filter(None, (limit.describe() for limit in self.limits)))
 
     def to_dict(self) -> dict[str, Any]:
         return {

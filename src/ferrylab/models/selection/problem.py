@@ -10,12 +10,13 @@ from typing import Any, Literal, cast
 import numpy as np
 import pandas as pd
 
+from ferrylab.formula.brief import Known
 from ferrylab.formula.expression import column
 from ferrylab.formula.program import Input
 from ferrylab.models.baselines import BoostingBaseline
 from ferrylab.models.recipe import Fitted, Recipe
 from ferrylab.models.selection.choice import Judge
-from ferrylab.models.selection.domain import Domain
+from ferrylab.models.selection.domain import Domain, Limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,8 @@ class Problem:
     uses folds of the other rows, and the final models are fitted without it.
 
     ``scatter`` is a positive expression, such as a ship's length, that the interval's width may follow.
-    If the answer must be ``smooth``, boosted trees join no average.
+    If the answer must be ``smooth``, boosted trees join no average. ``glossary`` holds, by label, the
+    steps that the simplest formula prints by name. ``categories`` holds the values of each text input.
     """
 
     table: pd.DataFrame
@@ -49,6 +51,8 @@ class Problem:
     preparations: Mapping[str, Callable[[pd.DataFrame], pd.DataFrame]] = field(default_factory=dict)
     scatter: Any = None
     smooth: bool = False
+    glossary: Mapping[str, Known] = field(default_factory=dict)
+    categories: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @cached_property
     def measured(self) -> np.ndarray:
@@ -117,7 +121,9 @@ class Problem:
 
     def fit_domain(self) -> Domain:
         quantities = self.domain or {item.name: column(item.name) for item in self.inputs}
-        return Domain.fit(self.table[self.folded], quantities, self.inputs)
+        domain = Domain.fit(self.table[self.folded], quantities, self.inputs)
+        texts = (Limit.to_texts(name, values) for name, values in self.categories.items())
+        return Domain((*domain.limits, *texts), domain.cloud)
 
     @cached_property
     def _order(self) -> np.ndarray:

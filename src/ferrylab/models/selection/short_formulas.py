@@ -1,8 +1,9 @@
 """Formulas of one term, two terms and so on: power laws and polynomials, by weighted least squares."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, reduce
 from itertools import combinations_with_replacement, groupby
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,16 +47,15 @@ class ShortFormula(NamedTuple):
         return self
 
     def expression(self, recipe: Recipe) -> Expr:
-        features, scale = [as_expr(value) for value in recipe.features.values()], as_expr(recipe.scale)
+        features, scale = [_as_read(*item) for item in recipe.features.items()], as_expr(recipe.scale)
         constant, *weights = self.weights.tolist()
         pairs = list(zip(weights, self.terms, strict=True))
         if self.transform == "log" and abs(constant) < 600:
-            value: Any = _power_law(constant, pairs, features)
-        else:
-            value = TRANSFORMS[self.transform][1](total([constant, *(_product(*p, features) for p in pairs)]))
-        if self.non_negative and self.transform == "identity":
+            return _power_law(constant, pairs, features, scale)
+        value = TRANSFORMS[self.transform][1](total([constant, *(_product(*p, features) for p in pairs)]))
+        if self.non_negative and self.transform == "identity" and pairs:
             value = np.maximum(value, 0.0)
-        return value if scale.args == (1.0,) else value * (scale.named("scale") if scale.operands else scale)
+        return reduce(mul, _factors(scale), value)
 
     def _learned(self, features: np.ndarray) -> np.ndarray:
         return self.weights[0] + _columns(features, self.terms) @ self.weights[1:]
@@ -128,7 +128,28 @@ def _best_addition(gram: np.ndarray, kept: list[int], merit: np.ndarray) -> list
     return [int(gains.argmax())] if gains.max() > 1e-14 else []
 
 
-def _power_law(constant: float, pairs: list[tuple[float, tuple[int, ...]]], features: list[Expr]) -> Expr:
+def _as_read(name: str, feature: Any) -> Expr:
+    """A worked-out feature goes by its name. A logarithm is plain enough as it is."""
+    expr = as_expr(feature)
+    return expr.named(name) if expr.operands and expr.op != "log" and not expr.label else expr
+
+
+def _factors(scale: Expr) -> list[Expr]:
+    """A short product as its factors, and anything longer as one step."""
+    if scale.label or not scale.operands:
+        return [] if scale.args == (1.0,) else [scale]
+    if scale.op == "multiply" and all(_is_plain(factor) for factor in scale.operands):
+        return scale.operands
+    return [scale.named("scale")]
+
+
+def _is_plain(expr: Expr) -> bool:
+    return all(operand.label or not operand.operands for operand in expr.operands)
+
+
+def _power_law(
+    constant: float, pairs: list[tuple[float, tuple[int, ...]]], features: list[Expr], scale: Expr
+) -> Expr:
     """exp(b·ln x) is written as x to the power b."""
     value, rest = as_expr(float(f"{np.exp(constant):.12g}")), []
     for weight, term in pairs:
@@ -136,6 +157,7 @@ def _power_law(constant: float, pairs: list[tuple[float, tuple[int, ...]]], feat
             value = value * features[term[0]].args[0] ** weight
         else:
             rest.append(_product(weight, term, features))
+    value = reduce(mul, _factors(scale), value)
     return value * np.exp(total(rest)) if rest else value
 
 

@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from ferrylab.formula.brief import without_slight_steps
 from ferrylab.formula.expression import as_expr
 from ferrylab.formula.layout import nodes_of
 from ferrylab.formula.program import Formula
-from ferrylab.models.recipe import Fitted, Recipe
+from ferrylab.models.recipe import Recipe
 from ferrylab.models.selection.choice import Judge
 from ferrylab.models.selection.comparison import Band, Comparison
 from ferrylab.models.selection.designs import Designs, terms_of
@@ -39,7 +41,7 @@ class _Ladder:
     products: bool = False
     known: dict[bytes, np.ndarray] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def lengths(self) -> list[float]:
         """What each rung's length is expected to be, so that no row's target bears on it."""
         if self.recipe.estimator is None:
@@ -76,7 +78,7 @@ class _Ladder:
             nothing = np.zeros(len(problem.table), dtype=bool)
             found = self._fit(nothing)[rung].rounded(self.designs.lesson(recipe, nothing).taken())
             recipe = Recipe(SIMPLEST, scale=found.expression(recipe))
-        return Fitted(recipe, None, tuple(problem.inputs), False).formula(problem.target, problem.unit)
+        return without_slight_steps(Formula.of(recipe.scale, problem.inputs, problem.target, problem.unit))
 
     def _fit(self, held_out: np.ndarray) -> list[ShortFormula]:
         design = self.designs.lesson(self.recipe, held_out).taken()
@@ -137,7 +139,7 @@ def _centred(recipe: Recipe, designs: Designs) -> Recipe:
     for (name, expr), values in zip(recipe.features.items(), designs.whole(recipe).features.T, strict=True):
         if as_expr(expr).op == "log" and np.isfinite(values).any():
             usual = float(f"{np.exp(np.median(values[np.isfinite(values)])):.2g}")
-            features[name] = np.log(expr.args[0] / usual).named(name.replace(" ", "_"))
+            features[name] = np.log(expr.args[0] / usual)
     return replace(recipe, features=features)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import BLOCK_COEFFICIENT, LPP_ASSUMPTION, LPP_OVER_LOA, numbers
+from ferrylab.formula.brief import Known
 from ferrylab.formula.expression import column, is_text, total
 from ferrylab.formula.program import Formula, Input, evaluate_all
 from ferrylab.models.recipe import Recipe
@@ -32,6 +33,8 @@ _RATIOS = power.hull_ratios(_LPP, _BEAM, _DRAUGHT, _DWT, _SPEED, _VOLUME)
 
 # Size and four proportions: the five inputs again, in the terms that a designer judges them by.
 DOMAIN = {"lpp_m": _LPP} | {name: ratio for name, ratio in _RATIOS.items() if name != "slenderness"}
+DOMAIN["froude_number"] = DOMAIN["froude_number"].named("Fn")
+GLOSSARY = {"Fn": Known("Fn", "the Froude number, V / sqrt(9.81 * lpp_m) with V in m/s")}
 
 # The paper's three models, as a family and its settings.
 PAPER_MODELS: dict[str, tuple[str, dict[str, Any]]] = {

@@ -149,6 +149,7 @@ def power_problem(ships: pd.DataFrame, settings: Settings) -> tuple[Problem, tup
         },
         scatter=column("lpp_m"),
         smooth=True,
+        glossary=recipes.GLOSSARY,
     )
     return problem, years
 

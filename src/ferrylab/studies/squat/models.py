@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import LPP_ASSUMPTION, LPP_OVER_LOA
+from ferrylab.formula.brief import Known
 from ferrylab.formula.expression import column
 from ferrylab.formula.program import Formula, Input
 from ferrylab.models.recipe import Recipe
@@ -24,6 +25,14 @@ WALLS = tuple(
     wall.named(name) for wall, name in zip(tuck.wall_distances_m(PASSAGE), ("y_1", "y_2"), strict=True)
 )
 TUCK, TUCK_COLUMN = "Tuck", "tuck_squat_m"
+_GLOSSARY = {
+    TUCK: Known(TUCK_COLUMN, "the squat by Tuck's theory, from `ferrylab squat --method tuck`"),
+    "Huuska": Known("huuska_squat_m", "the squat by Huuska's formula, from `ferrylab squat --method huuska`"),
+    "y_1": Known(
+        "y_1", "the distance in m from the ship's centre line to one wall, or to a bank's mean line"
+    ),
+    "y_2": Known("y_2", "that to the other wall"),
+}
 _PAPER_FEATURES = {
     "C_B": PASSAGE.block_coefficient,
     "delta": PASSAGE.relative_clearance,
@@ -85,7 +94,8 @@ def squat_problem(runs: pd.DataFrame, target: str, extra_inputs: Sequence[str], 
     if runs.hull.nunique() > 2:
         domain |= {name: _FORM[name][0] for name in ("C_B", "L/B") if _varies(_FORM[name][0], runs)}
     domain |= _extra_features(extra_inputs)
-    return _SquatProblem(runs, target, _inputs(runs, extra_inputs), kind="squat", domain=domain, **judging)
+    inputs = _inputs(runs, extra_inputs)
+    return _SquatProblem(runs, target, inputs, kind="squat", domain=domain, glossary=_GLOSSARY, **judging)
 
 
 def _varies(expr: Any, runs: pd.DataFrame) -> bool:
@@ -195,9 +205,10 @@ def learned_recipes(
             inputs, seed, quick, f" on {name}", families=chosen, scale=scale, transform="log"
         )
 
+    huuska = squat.huuska(PASSAGE).named("Huuska")
     if theory is None:
-        return direct + correcting("Huuska", squat.huuska(PASSAGE), features, families)
-    on_huuska = correcting("Huuska", squat.huuska(PASSAGE), features, ["linear"])
+        return direct + correcting("Huuska", huuska, features, families)
+    on_huuska = correcting("Huuska", huuska, features, ["linear"])
     on_tuck = partial(correcting, TUCK, theory, _left_by_theory(features))
     if runs.condition.nunique() >= AMPLE_CONDITIONS:
         return [*direct, *on_huuska, *on_tuck(families)]
