@@ -1,10 +1,12 @@
 """The rule and the physics in an assessment, which need no workspace."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+import ferrylab
 from ferrylab.design.assessment.concepts import assess, summary_table
 from ferrylab.design.powering.ships import power_fleet
 from ferrylab.design.rules.eexi import screen_fleet
@@ -151,3 +153,35 @@ def test_the_highest_powers_comply_when_stated_and_a_little_more_does_not():
     )
     assert [ship.compliance for ship in again] == ["complies", "fails"] * 2
     assert pd.isna(hopeless.highest_complying_power_kw)
+
+
+def advice_to(**changes):
+    lines = str(ferrylab.assess(FERRY | changes)).split("Power needed")[0]
+    return " ".join(lines.split()).replace(",", "")
+
+
+def test_each_way_to_comply_gives_what_it_promises():
+    large = {"lpp_m": 203, "beam_m": 35, "draught_m": 6.8, "dwt_t": 6100, "gt": 75_000}
+    large |= {"block_coefficient": 0.63}
+    told, slow = advice_to(), advice_to(**large)
+    margin, hull_kw = map(
+        float, re.search(r"LNG for a margin of (\S+) %.*needs only (\d+) kW", told).groups()
+    )
+    engines_kw = float(re.search(r"Install at most (\d+) kW", advice_to(fuel="lng", main_power_kw=34_000))[1])
+    assert "A lower design speed is not enough" in told
+    (base,) = assessed({})
+    share = hull_kw / base.required_power_kw
+    gas, better, smaller, slower = assessed(
+        {"fuel": "lng"},
+        {"trial_speed_kn": 22, "trial_power_kw": share * base.brake_power_kw},
+        {"fuel": "lng", "main_power_kw": engines_kw},
+        large | {"speed_kn": float(re.search(r"a speed from \S+ to (\S+) kn", slow)[1])},
+    )
+    assert gas.compliance_margin_pct == pytest.approx(margin, abs=0.05)
+    assert [0 <= one.compliance_margin_pct < 1 for one in (better, smaller, slower)] == [True] * 3
+
+
+def test_no_absurd_power_is_offered_to_a_fast_craft():
+    size = {"lpp_m": 92, "beam_m": 26, "draught_m": 3.7, "dwt_t": 750, "gt": 6500}
+    told = advice_to(**size, hull_type="catamaran", speed_kn=37)
+    assert "kW" not in told.split("Room It would still comply with twice the power")[1]

@@ -59,8 +59,8 @@ def test_no_axis_is_without_effect_in_silence(assess):
     concept = FERRY | {"displacement_t": 18000, "water_depth_m": None, "v_ref_kn": 22}
     answer = assess(concept, "--vary", "block_coefficient=0.55:0.65:2", "--vary", "channel_width_m=200:300:2")
     text = " ".join(answer.out.split())
-    assert "block_coefficient takes the place of the stated displacement_t" in text
-    assert "channel_width_m changes no figure" in text
+    assert "block coefficient takes the place of the stated displacement" in text
+    assert "canal width changes no figure" in text
     assert "block_coefficient changes no figure" not in text
     assert "keeps the stated v_ref_kn, which may hold for the concept alone" in text
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ferrylab.design.assessment import concepts as assessment
 from ferrylab.design.assessment.concepts import DETAILS, Assessment
+from ferrylab.design.assessment.terms import label_of
 from ferrylab.design.assessment.text import answer_text, particulars_of
 from ferrylab.design.assessment.words import MOST_WARNINGS, short_findings
 from ferrylab.design.sweep.axes import Axis, check_size
@@ -67,6 +68,11 @@ class Answer:
         return self.summary[_BRIEF].dropna(axis=1, how="all").assign(first_warning=first)
 
     @property
+    def _listed(self) -> pd.DataFrame:
+        digits = {"compliance_margin_pct": 1, "required_power_kw": -1, "power_kw": -1}
+        return self.brief.round(digits).rename(columns=label_of)
+
+    @property
     def note(self) -> str:
         """What a run of the pipeline would add, if anything."""
         lacking = self.sources.untrained
@@ -110,7 +116,7 @@ class Answer:
     def __str__(self) -> str:
         if self.spaces:
             return "\n\n".join(map(space_text, self.spaces))
-        return text_table(self.brief) if len(self) > MOST_IN_FULL else "\n\n".join(map(answer_text, self))
+        return text_table(self._listed) if len(self) > MOST_IN_FULL else "\n\n".join(map(answer_text, self))
 
     def __repr__(self) -> str:
         return f"{self}\n\n{self.note}".rstrip()
@@ -118,7 +124,7 @@ class Answer:
     def _repr_html_(self) -> str:
         many = not self.spaces and len(self) > MOST_IN_FULL
         cards = [] if many else [*map(_space_card, self.spaces)] or [*map(_card, self)]
-        rows = records(self.brief) if many else []
+        rows = records(self._listed) if many else []
         return render_page("notebook.html", cards=cards, rows=rows, note=self.note)
 
 
@@ -134,9 +140,13 @@ def assess(
     ``workspace`` is a folder, by default the one at or above the current folder, and there need be none.
     ``vary`` gives a particular's first and last value and the count, as in ``{"lpp_m": (150, 200, 11)}``.
     """
+    if not isinstance(vary, Mapping | None):
+        raise InputError("vary needs a mapping, such as {'lpp_m': (150, 200, 11)}.")
     axes = [_axis(name, span) for name, span in (vary or {}).items()]
     check_size(axes)
     path = Path(concepts) if isinstance(concepts, str | PathLike) else None
+    if path and not path.is_file():
+        raise InputError(f"{path}: there is no such file.")
     sources = Sources(_workspace(workspace), path.parent if path else Path.cwd())
     table = read_concepts(path, None, sources.folders) if path else _read(concepts, sources.folders)
     answer = Answer.of(table, sources, axes, constant_displacement)

@@ -12,6 +12,7 @@ from ferrylab.design.powering.ships import Powering
 from ferrylab.design.remarks import Remarks
 from ferrylab.design.rules.eedi import phases_of, screen_new_ships
 from ferrylab.design.rules.eexi import screen_fleet
+from ferrylab.design.rules.fuels import burns_only_oil
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.resistance import holtrop
 from ferrylab.naval.rules import eexi
@@ -24,7 +25,7 @@ POWER_DOUBT = 0.15
 _LOAD = eexi.main_engine_power_kw(1.0)
 _LOAD_UNDER_LIMIT = eexi.main_engine_power_kw(np.inf, 1.0)
 _STEPS, _MOST_OVER_BRAKE = 41, 10.0
-_SHARED = ("high_speed", "reason", "assumptions", "warnings", "reference_speed_kn")
+_SHARED = ("high_speed", "reason", "assumptions", "warnings", "reference_speed_kn", "f_j")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,8 @@ def verdicts(
             [~np.isnan(stated_kw), ~np.isnan(sized), ~np.isnan(power)], ["stated", "needed", "fleet"], ""
         ),
         curve_speed_kn=theory_kn,
+        fleet_power_kw=fleet_kw,
+        compliance_margin_on_lng_pct=_margins_on_lng(ships, found, power, v_ref),
         highest_complying_power_kw=_highest_engines_kw(unlimited, curves, np.minimum(ceiling, top_kn), power),
         **{f"compliance_margin_{name}_pct": margins[:, place] for place, name in enumerate(others, 1)},
         **_complying_speeds(powering, curves, by_speed),
@@ -158,6 +161,18 @@ def _margins(
         .to_numpy()
         .reshape(power_kw.shape)
     )
+
+
+def _margins_on_lng(
+    ships: pd.DataFrame, found: pd.DataFrame, power_kw: np.ndarray, v_ref_kn: np.ndarray
+) -> np.ndarray:
+    """Of each new ship that fails on oil, with the default consumption in place of its own."""
+    margins = np.full(len(ships), np.nan)
+    rows = ((found["rule"] != "EEXI") & (found["compliance"] == "fails")).to_numpy() & burns_only_oil(ships)
+    if rows.any():
+        on_gas = ships[rows].assign(fuel="lng", sfc_main_g_kwh=np.nan)
+        margins[rows] = _margins(on_gas, power_kw[rows, None], v_ref_kn[rows, None])[:, 0]
+    return margins
 
 
 def _trusted(powering: Powering, curves: PowerCurves) -> np.ndarray:

@@ -39,6 +39,7 @@ _OF_THE_VERDICT = (
         "reference_speed_kn",
         "highest_power_kw",
         "highest_complying_power_kw",
+        "compliance_margin_on_lng_pct",
     ),
     *("highest_complying_speed_kn", "highest_speed_set_by", "lowest_complying_speed_kn"),
 )
@@ -137,7 +138,7 @@ def assess(table: Table, sources: Evidence) -> list[Assessment]:
         raise InputError(f"No concept can be assessed. {place}: {reasons.iloc[0]}.")
     sound, refused = frame[reasons.isna()], frame[reasons.notna()]
     found = dict(zip(sound.index, _assess_sound(sound, sources), strict=True))
-    for label, given in zip(refused.index, known_values(completed(refused)), strict=True):
+    for label, given in zip(refused.index, _as_far_as_known(refused), strict=True):
         unknown = {
             "compliance": "unknown",
             "eexi_status": "unknown",
@@ -149,6 +150,11 @@ def assess(table: Table, sources: Evidence) -> list[Assessment]:
     for number, label in enumerate(frame.index, 1):
         found[label].figures["name"] = found[label].given.get("name") or f"concept {number}"
     return [found[label] for label in frame.index]
+
+
+def _as_far_as_known(refused: pd.DataFrame) -> list[dict[str, Any]]:
+    with np.errstate(all="ignore"):
+        return known_values(completed(refused))
 
 
 def _reasons(table: Table) -> pd.Series:

@@ -26,7 +26,7 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
     decisive = verdict["warnings"].split(SEPARATOR)
     assumptions = [_reference_speed(verdict, given), tonnage, verdict["assumptions"]]
     if status == "unknown":
-        decisive.append(f"no verdict, for {verdict['reason']}: complete or correct the concept")
+        decisive.append(f"no verdict ({verdict['reason']}): complete or correct the concept")
     if margin is None:
         return Part(assumptions=assumptions, decisive=decisive)
 
@@ -35,7 +35,6 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
         return other is not None and (other < 0) != (margin < 0)
 
     warnings: list[str] = []
-    opposite = "fail" if margin >= 0 else "comply"
     if turns("at_lower") or turns("at_upper"):
         decisive.append(
             f"the verdict could go either way, as {100 * POWER_DOUBT:g} % "
@@ -43,15 +42,19 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
             "would turn it: state the engines, or give tank resistance or a trial point"
         )
     if turns("at_fleet_power") and verdict["judged_at"] == "needed":
+        other = verdict["compliance_margin_at_fleet_power_pct"]
+        outcome = f"fail by {-other:.{int(other > -10)}f} %" if other < 0 else "comply, if it kept its speed"
         decisive.append(
-            f"it would {opposite} with the engines that such ferries install: state main_power_kw"
+            f"on the {rounded(verdict['fleet_power_kw'])} kW that such ferries install it would {outcome}: "
+            "give the engines that you plan as main_power_kw"
         )
     curve_kn, v_ref = verdict["curve_speed_kn"], given.get("v_ref_kn", verdict["reference_speed_kn"])
     if curve_kn and "mcr_limit_kw" not in given and abs(curve_kn / v_ref - 1) > _SAME_SPEED:
         remedy = "check v_ref_kn" if "v_ref_kn" in given else "state v_ref_kn or a trial point to claim that"
         (decisive if turns("at_curve_speed") else warnings).append(
-            f"by the curve these engines give a V_ref of {curve_kn:.1f} kn, not {v_ref:.1f}, and a margin of "
-            f"{verdict['compliance_margin_at_curve_speed_pct']:+.0f} %: {remedy}"
+            f"the verdict takes a V_ref of {v_ref:.1f} kn, but by theory these engines give "
+            f"{curve_kn:.1f} kn and a margin of {verdict['compliance_margin_at_curve_speed_pct']:+.0f} %: "
+            f"{remedy}"
         )
     if tonnage:
         (decisive if abs(margin) < _NARROW_PCT else warnings).append(
@@ -59,7 +62,8 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
         )
     if verdict["high_speed"]:
         decisive.append(
-            "whether the rule applies to a high-speed craft like this is unsettled: ask the flag state"
+            f"the index counts only {100 * verdict['f_j']:.0f} % of this high-speed craft's main engines, "
+            "and whether the rule applies to it is unsettled: ask the flag state"
         )
     return Part(assumptions=assumptions, warnings=warnings, decisive=decisive)
 
@@ -78,9 +82,8 @@ def needed_remarks(figures: Row, given: Row, powering: Powering, curves: PowerCu
         )
     elif stated and stated < 0.99 * needed:
         warnings.append(
-            f"the stated {rounded(stated)} kW do not leave the margins that "
-            f"{rounded(needed)} kW would: add power, "
-            "or state smaller margins"
+            f"the stated {rounded(stated)} kW are less than the {rounded(needed)} kW needed with margins: "
+            "add power, or state smaller margins"
         )
     warnings.append(_disagreement(figures))
     if excess := curves.excess[row, DESIGN]:
@@ -105,9 +108,8 @@ def fleet_remarks(figures: Row, assumptions: str, untrained: str, nearest: pd.Da
             else nearest["main_power_kw"].median() / (figures["required_power_kw"] or math.inf)
         )
         doubt = (
-            f"the nearest real ferries install {ratio:.1f} times what this hull needs for "
-            "its speed: allow for "
-            "manoeuvring and lost time, and state main_power_kw"
+            f"the nearest real ferries install {ratio:.1f} times what this hull needs for its speed: "
+            "allow for manoeuvring and lost time, and state main_power_kw"
         )
         is_lean = ratio > _FAR_BELOW_NEAREST and figures["judged_at"] == "needed"
         return Part(decisive=[doubt] if is_lean else [], cautions=[untrained])
@@ -139,21 +141,18 @@ def _disagreement(figures: Row) -> str:
         return ""
     if figures["effective_power_kw"] > usual:
         return (
-            f"the effective power alone exceeds the {rounded(usual)} kW that such ferries "
-            "install: check the speed "
-            "and the form, and do not size engines by the fleet"
+            f"the effective power alone exceeds the {rounded(usual)} kW that such ferries install: "
+            "check the speed and the form, and do not size engines by the fleet"
         )
     if not figures["in_domain"] and max(needed / usual, usual / needed) > _DISAGREEMENT:
         return (
-            f"this hull needs {needed / usual:.2g} times what the fleet's model gives, but "
-            "few ferries are like "
-            "it: go by the hull, and confirm it by a trial of a similar ship"
+            f"this hull needs {needed / usual:.2g} times the fleet's figure, but few ferries are like it: "
+            "go by the hull, and confirm it by a trial of a similar ship"
         )
     if needed > usual and (needed > _DISAGREEMENT * usual or needed > figures["power_upper_kw"]):
         return (
-            f"this hull needs {100 * (needed / usual - 1):.0f} % more than such ferries "
-            "install: try a finer or "
-            "longer hull, or check the margins"
+            f"this hull needs {100 * (needed / usual - 1):.0f} % more than such ferries install: "
+            "try a finer or longer hull, or check the margins"
         )
     if usual > needed and (usual > _DISAGREEMENT * needed or needed < figures["power_lower_kw"]):
         return (

@@ -119,7 +119,9 @@ def _source(method: str, lines: Hull | None) -> str:
 def _squat_warnings(table: Columns, figures: dict[str, Any], speed_kn: float, hulls: int) -> list[str]:
     warnings, in_range = [], table["method"][table["in_range"]].tolist()
     if np.isnan(figures["squat_m"]):
-        warnings.append(f"no answer at {speed_kn:g} kn ({table['note'][0]}): check the speed and the depth")
+        warnings.append(
+            f"no answer at {speed_kn:g} kn ({table['note'][0]}): check water_depth_m and shallow_speed_kn"
+        )
     elif hulls > 1:
         warnings.append(
             "the formulas are for monohulls, so none is in range and the figures are the worst of all: "
@@ -137,9 +139,12 @@ def _squat_warnings(table: Columns, figures: dict[str, Any], speed_kn: float, hu
     if np.isnan(figures["speed_limit_kn"]):
         warnings.append("no speed keeps the required clearance: reduce the draught, or find deeper water")
     elif np.isclose(table["critical_speed_kn"], figures["speed_limit_kn"]).any():
-        warnings.append("the speed limit is the critical speed itself: keep well below it")
+        warnings.append(
+            "the speed limit is one formula's critical speed, where squat soars: keep well below it"
+        )
     elif not figures["speed_limit_in_range"] and hulls == 1:
         warnings.append(
-            "no formula is in range at its speed limit, which is the lowest of them all: keep below it"
+            f"the speed limit of {figures['speed_limit_kn']:.1f} kn is rough, as no formula is in range "
+            "there: keep well below it"
         )
     return warnings

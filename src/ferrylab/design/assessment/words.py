@@ -1,19 +1,16 @@
 """An assessment as a reader wants it: a sentence a topic and short tables, for the terminal and the sheet."""
 
 import re
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Collection
 
-import numpy as np
 import pandas as pd
 
 from ferrylab.design.assessment.concepts import Assessment
 from ferrylab.design.assessment.remarks import rounded
 from ferrylab.design.assessment.terms import as_sentence, term_of
 from ferrylab.design.powering.ships import METHOD_NAMES
+from ferrylab.design.rules.advice import Figures, advice_on
 from ferrylab.naval.shallow_water.limits import METHODS
-
-Figures = Mapping[str, Any]
 
 MOST_WARNINGS = 3
 CAPTIONS = {
@@ -45,7 +42,7 @@ def findings(one: Assessment) -> dict[str, str]:
     known = _known(one)
     sentences = {
         "Verdict": _verdict(known, in_full=True),
-        _remedy_topic(known): _remedy(known),
+        **advice_on(known, one.given.get("speed_kn", 0)),
         "Power needed": _needed(known, one.given),
         "Such ferries install": _installed(known),
         "Main unknown": _main_unknown(known),
@@ -62,7 +59,7 @@ def short_findings(one: Assessment) -> dict[str, str]:
     known = _known(one)
     sentences = {
         "Verdict": _verdict(known, in_full=False),
-        _remedy_topic(known): _remedy(known),
+        **advice_on(known, one.given.get("speed_kn", 0)),
         "Power needed": _needed(known),
         "Fleet": f"such ferries install {_installed(known)}" if "power_kw" in known else "",
         "Shallow water": _squat(known),
@@ -148,42 +145,6 @@ def _verdict(known: Figures, in_full: bool) -> str:
         return f"{_outcome(known)} ({indices}), at {engines}."
     speed = f"a V_ref of {known['reference_speed_kn']:.1f} kn"
     return f"{_outcome(known)}: {indices} g CO2/(t·nmi), at {engines} and {speed}."
-
-
-def _remedy_topic(known: Figures) -> str:
-    return "Room" if known.get("compliance") == "complies" else "To comply"
-
-
-def _remedy(known: Figures) -> str:
-    """The power and the speeds that comply."""
-    if "compliance_margin_pct" not in known:
-        return ""
-    power, highest = known.get("highest_power_kw"), known.get("highest_complying_speed_kn")
-    if known["rule"] == "EEXI" and known["compliance"] == "fails":
-        if highest is None:
-            return "no power limit is enough." if "required_power_kw" in known else ""
-        return f"limit the engines to {_at_most(power)} kW, which gives a V_ref of {highest:.1f} kn."
-    sentences = (
-        [f"make {known['reference_speed_kn']:.1f} kn with at most {_at_most(power)} kW installed"]
-        if power
-        else []
-    )
-    if highest is not None:
-        lowest, cause = known.get("lowest_complying_speed_kn"), known["highest_speed_set_by"]
-        span = f"from {np.ceil(10 * lowest) / 10:.1f} to" if lowest else "up to"
-        end = "" if cause == "the rule" else f", where {cause.removeprefix('the end of ')} ends"
-        sentences.append(
-            f"with engines to suit, this hull complies {span} {np.floor(10 * highest) / 10:.1f} kn{end}"
-        )
-    elif "required_power_kw" in known and known["compliance"] == "fails":
-        sentences.append("no other design speed would comply")
-    return "; ".join(sentences) + "." if sentences else ""
-
-
-def _at_most(value: Any) -> str:
-    """Rounded down to three figures, so that the printed figure complies too."""
-    step = 10 ** max(int(np.log10(value)) - 2, 0)
-    return f"{value // step * step:,.0f}"
 
 
 def _needed(known: Figures, margins: Figures | None = None) -> str:

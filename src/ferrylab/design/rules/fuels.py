@@ -61,6 +61,10 @@ def carbon_rates(
     return _with_liquid(fleet, main, main_rate, aux, aux_rate, remarks)
 
 
+def burns_only_oil(fleet: pd.DataFrame) -> np.ndarray:
+    return ~_is_alternative(_fuel(fleet, "fuel", Remarks()))
+
+
 def _named(text: str) -> list[int]:
     """A fuel that the ship is only ready for does not count."""
     text = _READY_FOR.sub(" ", text)

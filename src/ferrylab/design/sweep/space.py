@@ -82,6 +82,8 @@ def _assessed(
     shown = frame[[SOURCE_ROW, *(axis.name for axis in axes), *variants.changed]]
     for one, values in zip(assessed, shown.to_dict("records"), strict=True):
         one.varied = {"variant": values.pop(SOURCE_ROW), **values}
+        if "volume_m3" in variants.changed and one.ship and not one.lines:
+            one.varied["block_coefficient"] = one.ship.block_coefficient
     return assessed
 
 

@@ -43,7 +43,7 @@ def variants_of(
     if followers := following_lengths(concept, found.frame, names):
         found.frame = found.frame.assign(**followers)
         found.changed += followers
-        found.notes.append(f"{_listed(followers)} change in proportion to the length")
+        found.notes.append(f"the stated {_listed(followers)} follow{'s' * (len(followers) == 1)} the length")
     if constant_displacement:
         assert assessed.ship is not None
         _hold_displacement(found, assessed.ship, assessed.lines is not None, names)

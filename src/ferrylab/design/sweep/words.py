@@ -6,7 +6,7 @@ from collections import Counter
 import pandas as pd
 
 from ferrylab.design.assessment.remarks import rounded
-from ferrylab.design.assessment.terms import as_sentence, label_of, with_value
+from ferrylab.design.assessment.terms import as_sentence, label_of, with_value, without_names
 from ferrylab.design.assessment.text import labelled, title_of
 from ferrylab.design.assessment.words import MOST_WARNINGS, headline
 from ferrylab.design.sweep.space import PASSES, Space
@@ -21,8 +21,9 @@ def space_findings(space: Space) -> dict[str, str]:
         sentences["Least power"] = _in_words(space, passing.loc[passing["required_power_kw"].idxmin()])
     if len(passing) < len(table) and table["compliance_margin_pct"].notna().any():
         topic = "Most margin" if len(passing) else "Nearest miss"
-        sentences[topic] = _in_words(space, table.loc[table["compliance_margin_pct"].idxmax()])
-    sentences["Swept"] = "; ".join([_ranges(space), *space.notes])
+        best = _in_words(space, table.loc[table["compliance_margin_pct"].idxmax()])
+        sentences[topic] = "the same variant" if best == sentences.get("Least power") else best
+    sentences["Swept"] = without_names("; ".join([_ranges(space), *space.notes]))
     return {topic: as_sentence(text) for topic, text in sentences.items()}
 
 
@@ -45,13 +46,13 @@ def space_warnings(space: Space) -> list[str]:
 
 def short_table(space: Space, rows: pd.DataFrame) -> pd.DataFrame:
     """These rows of ``space.table``, under a designer's headings."""
-    followers = ["draught_m"] * ("draught_m" in rows and all(a.name != "draught_m" for a in space.axes))
-    columns = ["variant", *(axis.name for axis in space.axes), *followers, "compliance"]
+    varied = [axis.name for axis in space.axes]
+    followers = [name for name in ("draught_m", "block_coefficient") if name in rows and name not in varied]
+    columns = ["variant", *varied, *followers, "compliance"]
     columns += ["compliance_margin_pct", "required_power_kw", space.comfort]
     columns += ["clearance_m"] * ("clearance_m" in rows and rows["clearance_m"].nunique() > 1)
-    shown = rows[columns].round(
-        {"compliance_margin_pct": 1, "required_power_kw": -1, space.comfort: 1, "clearance_m": 2}
-    )
+    digits = {"compliance_margin_pct": 1, "required_power_kw": -1, space.comfort: 1, "clearance_m": 2}
+    shown = rows[columns].round(digits | dict.fromkeys(followers, 3))
     marks = rows["unbeaten_complying"].map({True: "of those that comply", False: ""})
     return shown.assign(unbeaten=marks.mask(rows["unbeaten"], "yes")).rename(columns=label_of)
 
