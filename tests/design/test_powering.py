@@ -221,3 +221,32 @@ def test_a_guessed_waterline_and_a_margin_as_a_fraction_are_said(powering):
     answer = powering(FERRY | {"offsets": DELFT["offsets"], "sea_margin_pct": 0.15})
     assert "give its design waterline" in answer.err
     assert "write 15 for 15 %" in answer.err
+
+
+@pytest.mark.parametrize(("name", "values"), [("speed_kn", (25, 32)), ("lpp_m", (160, 110))])
+def test_power_has_no_step_where_waterjets_take_over(name, values):
+    hull = {"lpp_m": 100, "beam_m": 20, "draught_m": 4.5, "speed_kn": 31}
+    rows = power_fleet(pd.DataFrame([hull | {name: value} for value in np.linspace(*values, 141)]))
+    assert "waterjets" not in rows["assumptions"].iloc[0]
+    assert rows["propulsive_efficiency"].iloc[-1] == 0.65
+    assert rows["brake_power_kw"].pct_change().abs().max() < 0.02
+
+
+@pytest.mark.parametrize(
+    ("key", "depth_m", "said"),
+    [("tank_resistance", 12, "only 1.8 times the draught"), ("trials", 30, "is not deep (4.5 draughts")],
+)
+def test_measurements_in_shallow_water_are_not_taken_as_deep(powering, key, depth_m, said):
+    towed = {"lpp_m": 170, "speed_kn": [20, 22], "total_resistance_n": [8e5, 10e5]}
+    runs = {"trial_speed_kn": [22], "trial_power_kw": [17_000]} if key == "trials" else towed
+    assert said in powering(FERRY | {key: "t.csv"}, t=runs | {"Water depth (m)": depth_m}).err
+    assert "t.csv" not in powering(FERRY | {key: "t.csv"}, t=runs | {"Water depth (m)": 90}).err
+
+
+@pytest.mark.parametrize("waterline", [{}, {"offsets_draught_m": 1}])
+def test_a_grid_of_fractions_takes_the_ships_size(powering, waterline):
+    x, heights = np.linspace(-1, 1, 21), np.linspace(0, 1, 11)
+    wigley = {"station": range(21)} | {f"{z:g}": (1 - x**2) * (1 - (1 - z) ** 2) for z in heights}
+    found = powering(FERRY | {"offsets": "w.csv", "block_coefficient": 0.6} | waterline, w=wigley)
+    displaced = float(found.err.split("hull file displaces ")[1].split()[0].replace(",", ""))
+    assert displaced == pytest.approx(4 / 9 * 170 * 26 * 6.6, rel=0.01)

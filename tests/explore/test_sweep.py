@@ -61,7 +61,7 @@ def test_no_axis_is_without_effect_in_silence(assess):
     text = " ".join(answer.out.split())
     assert "block coefficient takes the place of the stated displacement" in text
     assert "canal width changes no figure" in text
-    assert "block_coefficient changes no figure" not in text
+    assert "block coefficient changes no figure" not in text
     assert "keeps the stated v_ref_kn, which may hold for the concept alone" in text
 
 

@@ -103,16 +103,18 @@ def read_craft(
     draught_m: float | None = None,
     *,
     scale_to: Dimensions | None = None,
+    unsized_as: Dimensions | None = None,
     name: str | None = None,
     options: ReadOptions | None = None,
     **hull_options: bool,
 ) -> Craft:
     """Read offsets or a mesh. ``draught_m`` is at the file's own size, before ``scale_to`` stretches it.
 
-    A waterline in ``options.hull`` goes before it. A bad row is refused, not set aside.
+    A waterline in ``options.hull`` goes before it. A grid of fractions or of numbered stations takes its size
+    from ``unsized_as``, or else from ``scale_to``. A bad row is refused, not set aside.
     """
     options = options or ReadOptions()
-    known = dict(zip(("lpp_m", "beam_m", "draught_m"), scale_to or (None,) * 3, strict=True))
+    known = dict(zip(("lpp_m", "beam_m", "draught_m"), unsized_as or scale_to or (None,) * 3, strict=True))
     known["draught_m"] = draught_m or known["draught_m"]
     table = _read(path, options, {key: value for key, value in known.items() if value})
     require_whole(table.problems, table.origins)

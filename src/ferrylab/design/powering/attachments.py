@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,18 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.craft import WATERS, Craft, Dimensions, read_craft
-from ferrylab.design.particulars import box_m3, length_m, n_hulls, numbers, stated_hulls, stated_volume_m3
+from ferrylab.design.particulars import (
+    box_m3,
+    hull_beam_m,
+    length_m,
+    n_hulls,
+    numbers,
+    stated_hulls,
+    stated_volume_m3,
+)
 from ferrylab.design.powering.corrections import LONGEST_MODEL_M, Towed, Trials
 from ferrylab.errors import InputError
+from ferrylab.io.kinds.lines.settings import MissingDimensions
 from ferrylab.io.kinds.measurements import read_towing_tests, read_trials
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
@@ -27,6 +36,7 @@ _FULL_SIZE = (0.7, 1.4)  # a file's length over the ship's Lpp
 _OWN_LENGTH = (0.995, 1.12)  # with a bulb and a stern overhang
 _SAME_BEAM, _SAME_VOLUME = 0.02, 0.03
 _SAME_SECTION = 0.15  # in the logarithm of B/T
+_NO_FLAGS = " No flag reaches a file that a ship's row names: give its figures with their units in the file."
 
 
 @dataclass
@@ -81,9 +91,7 @@ def attachments_of(ships: pd.DataFrame, locate: Locate, hull: Craft | None = Non
     ``hull`` stands in for every file of offsets.
     """
     found = Attachments()
-    craft = cache(
-        lambda name, waterline, lpp, draught: hull or _craft(*locate(name), waterline, lpp, draught)
-    )
+    craft = cache(lambda name, waterline, size: hull or _craft(*locate(name), waterline, size))
     towed = cache(lambda name: towing_tests(*locate(name)))
     trials = cache(lambda name: Trials(name, *read_trials(*locate(name))))
     named = ships.reindex(columns=["offsets", "tank_resistance", "trials"])
@@ -92,15 +100,15 @@ def attachments_of(ships: pd.DataFrame, locate: Locate, hull: Craft | None = Non
         try:
             if "offsets" in names:
                 waterline = _or_none(numbers(ship, "offsets_draught_m")[0])
-                found.add_hull(
-                    row, ship, craft(names["offsets"], waterline, length_m(ship)[0], ship["draught_m"].item())
-                )
+                size = length_m(ship).item(), hull_beam_m(ship).item(), ship["draught_m"].item()
+                found.add_hull(row, ship, craft(names["offsets"], waterline, size))
             if "tank_resistance" in names:
                 found.towed[row] = towed(names["tank_resistance"])
             if "trials" in names:
                 found.trials[row] = trials(names["trials"])
         except InputError as error:
-            raise InputError(f"{place_of(ship)}: {error}") from None
+            names_a_flag = " --" in str(error) and "offsets_draught_m" not in str(error)
+            raise InputError(f"{place_of(ship)}: {error}{_NO_FLAGS * names_a_flag}") from None
     return found
 
 
@@ -145,25 +153,41 @@ def particulars_of(hull: Hull, hulls: int) -> dict[str, float]:
     }
 
 
-def _craft(
-    path: Path, options: ReadOptions, waterline: float | None, lpp_m: float, draught_m: float
-) -> Craft:
-    """A file at about the ship's size floats at the ship's draught, and any other up to its top."""
-    read = partial(_read_craft, path, path.stat().st_mtime_ns, options.model_dump_json(exclude_unset=True))
+def _craft(path: Path, options: ReadOptions, waterline: float | None, size: tuple[float, ...]) -> Craft:
+    """A file at about the ship's size floats at the ship's draught, and any other up to its top.
+
+    ``size`` is the length, beam and draught of one of the ship's hulls, which a grid of fractions takes.
+    """
+    cached = partial(_read_craft, path, path.stat().st_mtime_ns, options.model_dump_json(exclude_unset=True))
+
+    def read(draught_m: float | None, scale_to: Dimensions | None) -> Craft:
+        for unsized_as in (None, (size[0], None, None)):
+            with suppress(MissingDimensions):
+                return cached(draught_m, scale_to, unsized_as)
+        craft = cached(size[2], None, size)
+        unused = [f"{craft.name}: a grid of fractions floats at 1, so remove offsets_draught_m."]
+        return replace(craft, warnings=(*craft.warnings, *unused * (waterline is not None)))
+
     if waterline is None and "draught_m" not in options.constants:
         with suppress(InputError):
-            craft = read(draught_m, None)
-            if _FULL_SIZE[0] < craft.hull.length_m / lpp_m < _FULL_SIZE[1]:
+            craft = read(size[2], None)
+            if _FULL_SIZE[0] < craft.hull.length_m / size[0] < _FULL_SIZE[1]:
                 return craft
     return read(waterline, (None, None, None))
 
 
 @lru_cache(maxsize=64)
 def _read_craft(
-    path: Path, modified: int, options: str, draught_m: float | None, scale_to: Dimensions | None
+    path: Path,
+    modified: int,
+    options: str,
+    draught_m: float | None,
+    scale_to: Dimensions | None,
+    unsized_as: Dimensions | None,
 ) -> Craft:
     """Variants, and the moves of a slider, read their file once while it is not ``modified``."""
-    return read_craft(path, draught_m, scale_to=scale_to, options=ReadOptions.model_validate_json(options))
+    read = ReadOptions.model_validate_json(options)
+    return read_craft(path, draught_m, scale_to=scale_to, unsized_as=unsized_as, options=read)
 
 
 def _size_for(ship: pd.DataFrame, hull: Hull) -> tuple[float, float, float]:

@@ -94,8 +94,8 @@ class Bodies:
         wave[list(self.faults)] = np.nan
         for row, lines in self.lines.items():
             thin = lines.waves_n(speed_m_s[row], water, self.spacing_m[row, 0]) / self.hulls[row, 0]
-            wave[row] = _blend(wave[row], thin, self.michell_share[row])
-        return parts._replace(wave=wave, bulb=_blend(parts.bulb, 0.0, self.michell_share))
+            wave[row] = blend(wave[row], thin, self.michell_share[row])
+        return parts._replace(wave=wave, bulb=blend(parts.bulb, 0.0, self.michell_share))
 
     def froude(self, speed_m_s: np.ndarray) -> np.ndarray:
         return speed_m_s / unit_speed_m_s(self.form.length_m)
@@ -149,18 +149,18 @@ def bodies_of(ships: pd.DataFrame, share: np.ndarray, files: Mapping[int, Hull])
             faults[row] = str(error).removesuffix(".")
     share = share[:, None].astype(float)
     if share.any():
-        factor = np.where(share > 0, _blend(holtrop.form_factor(form), 0.0, share), np.nan)
+        factor = np.where(share > 0, blend(holtrop.form_factor(form), 0.0, share), np.nan)
         form = replace(
             form,
-            wetted_area_m2=first_known(form.wetted_area_m2, _blend(form.shell_m2, wetted, share)),
+            wetted_area_m2=first_known(form.wetted_area_m2, blend(form.shell_m2, wetted, share)),
             form_factor=first_known(form.form_factor, factor),
         )
     return Bodies(form, hulls, spacing, share, lines, faults)
 
 
-def _blend(by_holtrop: np.ndarray, by_michell: np.ndarray | float, share: np.ndarray) -> np.ndarray:
-    """The regressions may have no value for a hull that does not need them."""
-    return np.where(share == 1, by_michell, by_holtrop + share * (by_michell - by_holtrop))
+def blend(slow: np.ndarray, fast: np.ndarray | float, share: np.ndarray) -> np.ndarray:
+    """``share`` of the way to the fast craft's figure. The slow one may be NaN where it is not needed."""
+    return np.where(share == 1, fast, slow + share * (fast - slow))
 
 
 def _impossible(form: Form, hulls: np.ndarray, spacing_m: np.ndarray) -> dict[int, str]:

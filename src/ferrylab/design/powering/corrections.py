@@ -16,11 +16,14 @@ from ferrylab.design.powering.bodies import column
 from ferrylab.design.powering.curves import Correction, Curves, curves_of
 from ferrylab.errors import InputError
 from ferrylab.naval.constants import FRESH_WATER, KNOT_M_S, SEA_WATER, Water
+from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.hull.body import Hull
 
 LONGEST_MODEL_M = 15.0
 OWN_TRIAL = "the stated trial"
 _CREDIBLE = (0.4, 2.5)  # measured over computed
+# Depth over draught, and the depth Froude number. Deep is about the usual 3·√(BT) and 2.75·V²/g of trials.
+_SHALLOW_DRAUGHTS, _DEEP_DRAUGHTS, _DEEP_FROUDE = 2.5, 6.0, 0.6
 # The powers of the scales of length, beam and draught by which a particular grows.
 _GROWTH = {
     **dict.fromkeys(["lpp_m", "lwl_m", "loa_m"], (1, 0, 0)),
@@ -72,6 +75,7 @@ def is_credible(factor: np.ndarray) -> bool:
 def _by_tank(curves: Curves, row: int, tests: Towed, hull: Hull | None) -> Correction:
     model = _relatives(curves, row, tests.particulars, hull, tests.hull)
     speed, bodies = tests.speed_m_s[None], model.bodies
+    shallow = _depth_doubts(tests.source, column(tests.particulars, "water_depth_m"), speed, model)
     parts, froude = bodies.resistance(speed, tests.water), bodies.froude(speed)
     # Figures at a ship's size are a tank's prediction, with appendages and allowance.
     computed = parts.total if bodies.form.length_m.item() > LONGEST_MODEL_M else parts.bare_hull
@@ -81,20 +85,23 @@ def _by_tank(curves: Curves, row: int, tests: Towed, hull: Hull | None) -> Corre
     ship = _relatives(curves, row, pd.DataFrame(index=[0]), hull).bodies
     speed = froude / ship.froude(np.ones((1, 1)))
     gain = miss * SEA_WATER.density_kg_m3 * speed**2 * ship.form.shell_m2
-    return _averaged(tests.source, froude, np.maximum(1 + gain / ship.resistance(speed).bare_hull, 0.2))
+    factor = np.maximum(1 + gain / ship.resistance(speed).bare_hull, 0.2)
+    return _averaged(tests.source, froude, factor)._replace(warnings=shallow)
 
 
 def _by_trials(curves: Curves, row: int, trials: Trials, hull: Hull | None) -> Correction:
     parents = _relatives(curves, row, trials.points, hull)
     if row in curves.tank:
         parents = replace(parents, tank=dict.fromkeys(range(len(trials.points)), curves.tank[row]))
-    computed = parents.at(column(trials.points, "trial_speed_kn"))
+    knots, depth = (column(trials.points, name) for name in ("trial_speed_kn", "water_depth_m"))
+    shallow = _depth_doubts(trials.source, depth, knots * KNOT_M_S, parents)
+    computed = parents.at(knots)
     factor = column(trials.points, "trial_power_kw") / computed["brake_power_kw"]
     _check(trials.source, "power", factor, parents)
     if len(parents.ships[["lpp_m", "beam_m"]].drop_duplicates()) > 1:
         # Several ships draw no one curve, and give only their mean miss.
         factor = np.full(factor.shape, np.exp(np.log(factor).mean()))
-    return _averaged(trials.source, computed["froude"], factor)
+    return _averaged(trials.source, computed["froude"], factor)._replace(warnings=shallow)
 
 
 def _by_own_trial(curves: Curves) -> dict[int, Correction]:
@@ -146,6 +153,22 @@ def _relatives(
             )
         )
     return curves_of(relatives, files, share)
+
+
+def _depth_doubts(source: str, depth_m: np.ndarray, speed_m_s: np.ndarray, tested: Curves) -> list[str]:
+    """The curve is for deep water, and the bottom adds to what is measured. An unstated depth is deep."""
+    draughts, froude = depth_m / tested.bodies.form.draught_m, speed_m_s / unit_speed_m_s(depth_m)
+    if (draughts < _SHALLOW_DRAUGHTS).any():
+        raise InputError(
+            f"{source}: water_depth_m is only {np.nanmin(draughts):.2g} times the draught, so it cannot "
+            "correct a curve for deep water. Give deep-water figures."
+        )
+    if not ((draughts < _DEEP_DRAUGHTS) | (froude > _DEEP_FROUDE)).any():
+        return []
+    return [
+        f"the water of {source} is not deep ({np.nanmin(draughts):.2g} draughts, depth Froude number up to "
+        f"{np.nanmax(froude):.2f}), so the power may be too high: correct its figures to deep water"
+    ]
 
 
 def _check(source: str, quantity: str, factor: np.ndarray, tested: Curves) -> None:

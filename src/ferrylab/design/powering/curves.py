@@ -1,6 +1,6 @@
 """Resistance and power against speed, for many ships at once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.design.particulars import by_text, numbers, with_defaults
-from ferrylab.design.powering.bodies import Bodies, bodies_of, column, michell_share
+from ferrylab.design.powering.bodies import Bodies, blend, bodies_of, column, michell_share
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.power import length_froude_number
@@ -25,7 +25,8 @@ from ferrylab.naval.resistance.holtrop import Resistance
 
 JET_EFFICIENCY = 0.65  # effective over delivered power: a usual figure from 30 to 40 kn
 JET_SPEED_KN = 30.0
-_JET_FROUDE = 0.45
+# Across these an unstated drive passes from propellers to waterjets, so that the power has no step.
+_TO_JETS_KN, _TO_JETS_FROUDE = (26.0, JET_SPEED_KN), (0.4, 0.45)
 
 
 class Correction(NamedTuple):
@@ -34,6 +35,7 @@ class Correction(NamedTuple):
     source: str
     froude: np.ndarray
     factor: np.ndarray
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Curves:
     given: pd.DataFrame
     ships: pd.DataFrame
     bodies: Bodies
-    jets: np.ndarray
+    jet_share: np.ndarray
     propeller: Propeller
     blade_area: np.ndarray
     tank: Mapping[int, Correction] = field(default_factory=dict)
@@ -66,7 +68,7 @@ class Curves:
             parts, froude = self.bodies.resistance(speed), self.bodies.froude(speed)
             correction = parts.bare_hull * (_factors(self.tank, froude) - 1)
             load = _load(self.ships, self.bodies, speed, parts._replace(wave=parts.wave + correction))
-            efficiency = np.where(self.jets, JET_EFFICIENCY, drive(load, self.propeller).efficiency)
+            efficiency = blend(drive(load, self.propeller).efficiency, JET_EFFICIENCY, self.jet_share)
             efficiency = efficiency / _factors(self.trials, froude)
             total = hulls * load.resistance.total
             brake = total * speed / (1000 * efficiency * SHAFT_EFFICIENCY * GEAR_EFFICIENCY)
@@ -88,15 +90,19 @@ class Curves:
 
 
 def curves_of(
-    given: pd.DataFrame, files: Mapping[int, Hull] | None = None, share: np.ndarray | None = None
+    given: pd.DataFrame,
+    files: Mapping[int, Hull] | None = None,
+    share: np.ndarray | None = None,
+    jets: np.ndarray | None = None,
 ) -> Curves:
-    """Theory alone, with each propeller chosen for ``speed_kn``. ``share`` overrules Michell's."""
+    """Theory alone, with each propeller chosen for ``speed_kn``.
+
+    ``share`` overrules that of Michell's integral, and ``jets`` that of waterjets.
+    """
     with np.errstate(all="ignore"):
         ships = with_defaults(given)
-        jets = _has_jets(given, ships)
-        ships["appendage_area_m2"] = ships["appendage_area_m2"].mask(
-            jets & np.isnan(numbers(given, "appendage_area_m2")), 0.0
-        )
+        jets = _jet_share(given, ships) if jets is None else jets
+        ships["appendage_area_m2"] *= 1 - jets * np.isnan(numbers(given, "appendage_area_m2"))
         bodies = bodies_of(ships, michell_share(ships) if share is None else share, files or {})
         speed, diameter = column(ships, "speed_kn") * KNOT_M_S, column(ships, "propeller_diameter_m")
         load = _load(ships, bodies, speed, bodies.resistance(speed))
@@ -110,14 +116,14 @@ def curves_of(
         )
 
 
-def _has_jets(given: pd.DataFrame, ships: pd.DataFrame) -> np.ndarray:
-    """As ``propulsion`` says, or else a fast craft with no propeller stated."""
+def _jet_share(given: pd.DataFrame, ships: pd.DataFrame) -> np.ndarray:
+    """1 where ``propulsion`` names jets and 0 where a propeller is stated. Otherwise it rises with speed."""
     speed = numbers(ships, "speed_kn")
-    fast = (speed >= JET_SPEED_KN) & (length_froude_number(speed, numbers(ships, "lwl_m")) > _JET_FROUDE)
+    froude = length_froude_number(speed, numbers(ships, "lwl_m"))
+    fast = np.minimum(np.interp(speed, _TO_JETS_KN, (0, 1)), np.interp(froude, _TO_JETS_FROUDE, (0, 1)))
     screwed = ~np.isnan(numbers(given, "propeller_diameter_m")) | ~np.isnan(numbers(given, "n_screws"))
-    return (by_text(given, "propulsion", lambda text: "jet" in text and "pump" not in text) == 1) | (
-        fast & ~screwed
-    )
+    named = by_text(given, "propulsion", lambda text: "jet" in text and "pump" not in text) == 1
+    return np.select([named, screwed], [1.0, 0.0], np.nan_to_num(fast))
 
 
 def _load(ships: pd.DataFrame, bodies: Bodies, speed_m_s: np.ndarray, parts: Resistance) -> Load:

@@ -51,7 +51,7 @@ def main_doubts(powering: Powering) -> pd.DataFrame:
             for place, name in enumerate(names)
         }
         variants = given.iloc[row].reset_index(drop=True).assign(**varied)
-        others = curves_of(variants, share=curves.bodies.michell_share[row, 0])
+        others = curves_of(variants, share=curves.bodies.michell_share[row, 0], jets=curves.jet_share[row, 0])
         power = others.at(column(variants, "speed_kn"))["brake_power_kw"][:, 0]
         changes[doubt, row, sign] = np.nan_to_num(power / powering.at_design_speed["brake_power_kw"][row] - 1)
     sizes = np.abs(changes).max(axis=2)

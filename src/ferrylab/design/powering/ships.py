@@ -144,7 +144,7 @@ class Powering:
 
     def _doubts(self) -> Masks:
         curves, given = self.curves, self.curves.given
-        jets, slender = curves.jets[:, 0], self.methods == "michell"
+        jets, slender = curves.jet_share[:, 0] == 1, self.methods == "michell"
         trial = [~np.isnan(numbers(given, name)) for name in ("trial_speed_kn", "trial_power_kw")]
         own = np.isin(np.arange(len(given)), [r for r, c in curves.trials.items() if c.source == OWN_TRIAL])
         filed = np.isin(np.arange(len(given)), list(self.attachments.trials))
@@ -184,8 +184,7 @@ class Powering:
             ),
             "the trials file is not used beside trial_speed_kn: put that point in the file": own & filed,
             "the propellers would cavitate, so the power is too low: give a larger "
-            "propeller_diameter_m or more "
-            "n_screws": ~jets & (curves.blade_area[:, 0] > 1.1 * AREA_RATIOS[1]),
+            "propeller_diameter_m or more n_screws": ~jets & (curves.blade_area[:, 0] > 1.1 * AREA_RATIOS[1]),
             "the propeller is larger than the draught, so the power is too low: check propeller_diameter_m": (
                 ~jets & (diameter > 1.05 * draught)
             ),
@@ -234,7 +233,7 @@ def with_design_speed(fleet: pd.DataFrame, knots: Sequence[float]) -> pd.DataFra
 
 
 def _assumed(curves: Curves) -> Masks:
-    given, jets, slender = curves.given, curves.jets[:, 0], curves.bodies.michell_share[:, 0] == 1
+    given, jets, slender = curves.given, curves.jet_share[:, 0] == 1, curves.bodies.michell_share[:, 0] == 1
     twin, single = curves.bodies.hulls[:, 0] == 2, numbers(given, "n_screws") == 1
 
     def unsaid(name: str) -> np.ndarray:
@@ -270,6 +269,9 @@ def _assumed(curves: Curves) -> Masks:
         "two screws": unsaid("n_screws") & ~jets,
         "propeller 0.72 T": unsaid("propeller_diameter_m") & ~jets,
         f"waterjets of efficiency {JET_EFFICIENCY}": jets,
+        "a drive between propellers and waterjets, until n_screws or propulsion says which": (
+            (curves.jet_share[:, 0] > 0) & ~jets
+        ),
         f"sea margin {particulars.SEA_MARGIN_PCT:g} %": unsaid("sea_margin_pct"),
         f"engine margin {particulars.ENGINE_MARGIN_PCT:g} %": unsaid("engine_margin_pct"),
     }
@@ -281,13 +283,12 @@ def _in_words(correction: Correction, froude: float) -> str:
 
 
 def _correction_doubts(correction: Correction, froude: float) -> list[str]:
-    doubts, tested = [], correction.froude
+    doubts, tested = list(correction.warnings), correction.froude
     factor = np.interp(froude, tested, correction.factor)
     if not _USUAL_MISS[0] < factor < _USUAL_MISS[1]:
         doubts.append(
-            f"{correction.source} changes the theory by {100 * (factor - 1):+.0f} %, more "
-            "than it usually errs: "
-            "check the units, the draught and the tested hull's particulars"
+            f"{correction.source} changes the theory by {100 * (factor - 1):+.0f} %, "
+            "more than it usually errs: check the units, the draught and the tested hull's particulars"
         )
     if _is_far(correction, np.array(froude)):
         doubts.append(

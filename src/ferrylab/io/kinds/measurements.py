@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
-from ferrylab.io.catalogue import design, fleet, offsets, resistance
+from ferrylab.io.catalogue import design, fleet, offsets, rao, resistance
 from ferrylab.io.catalogue.column import Kind
 from ferrylab.io.catalogue.conditions import differing_conditions
 from ferrylab.io.options import ReadOptions
@@ -19,7 +19,11 @@ from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 
 _SIZE = ("loa_m", "beam_m", "draught_m", "displacement_t", "volume_m3", "block_coefficient")
-_HULL = (*(column for column in fleet.KIND.columns if column.name in _SIZE), *design.FORM)
+_HULL = (
+    *(column for column in fleet.KIND.columns if column.name in _SIZE),
+    *design.FORM,
+    *(column for column in rao.KIND.columns if column.name == "water_depth_m"),
+)
 _TRIAL_ALIASES = {"trial_speed_kn": ("speed", "v"), "trial_power_kw": ("brake power", "power", "pb")}
 
 _TOWED = replace(
