@@ -60,7 +60,7 @@ class Expr:
 
     @property
     def operands(self) -> list[Expr]:
-        return [arg for arg in self.args if isinstance(arg, Expr)]
+        return list(self.args) if self.op in OPERATIONS else []
 
     __add__, __radd__ = _operator("add"), _operator("add", swapped=True)
     __sub__, __rsub__ = _operator("subtract"), _operator("subtract", swapped=True)

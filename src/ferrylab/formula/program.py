@@ -53,9 +53,8 @@ class Formula:
     @classmethod
     def of(cls, expr: Any, inputs: Iterable[Input] = (), name: str = "y", unit: str = "") -> Formula:
         """Lay an expression out in steps. Of ``inputs``, it keeps those that the expression needs."""
-        steps, result = _split_into_steps(as_expr(expr))
+        steps, result, names = _split_into_steps(as_expr(expr))
         declared = {item.name: item for item in inputs}
-        names = _columns_in([*steps.values(), result])
         defaults = [declared[n].default for n in names if n in declared]
         direct = set(names)
         names |= _columns_in(as_expr(default) for default in defaults if default is not None)
@@ -114,7 +113,8 @@ class Formula:
                 for label, step in self.steps.items():
                     known["step", label] = _evaluate(step, rows, known)
                 result[start : start + chunk] = _evaluate(self.result, rows, known)
-        result[filled[[item.name for item in self.numeric_inputs]].isna().any(axis=1)] = np.nan
+                for item in self.numeric_inputs:
+                    result[start : start + chunk][np.isnan(known["column", item.name])] = np.nan
         return result
 
     def to_dict(self) -> dict[str, Any]:
@@ -145,7 +145,7 @@ def evaluate_all(exprs: Iterable[Any], inputs: Iterable[Input], table: pd.DataFr
     known: dict[tuple[Any, ...], Any] = {}
     with np.errstate(all="ignore"):
         for index, root in enumerate(roots):
-            steps, result = _split_into_steps(root)
+            steps, result, _ = _split_into_steps(root)
             for label, step in steps.items():
                 known["step", label] = _evaluate(step, filled, known)
             values[:, index] = _evaluate(result, filled, known)
@@ -161,10 +161,13 @@ def _evaluate(node: Expr, rows: pd.DataFrame, known: dict[tuple[Any, ...], Any])
         return OPERATIONS[node.op](*(_evaluate(arg, rows, known) for arg in node.args))
     key = (node.op, *node.args)
     if key not in known:
-        cells = rows[node.args[0]]
+        name = node.args[0]
         if node.op == "is":
-            cells = cells.astype("str").str.strip().str.lower() == node.args[1]
-        known[key] = cells.to_numpy(dtype=float, na_value=np.nan)
+            if ("text", name) not in known:
+                known["text", name] = rows[name].astype("str").str.strip().str.lower().to_numpy(dtype=object)
+            known[key] = (known["text", name] == node.args[1]) * 1.0
+        else:
+            known[key] = rows[name].to_numpy(dtype=float, na_value=np.nan)
     return known[key]
 
 
@@ -178,27 +181,31 @@ def _walk(roots: Iterable[Expr]) -> Iterator[Expr]:
             yield node
         elif node not in seen:
             seen.add(node)
+            if node.op not in OPERATIONS:
+                yield node
+                continue
             pending.append((node, True))
-            pending.extend((operand, False) for operand in reversed(node.operands))
+            pending += [(operand, False) for operand in reversed(node.args)]
 
 
 def _columns_in(roots: Iterable[Expr], leaves: tuple[str, ...] = ("column", "is")) -> dict[str, None]:
     return {node.args[0]: None for node in _walk(roots) if node.op in leaves}
 
 
-def _split_into_steps(root: Expr) -> tuple[dict[str, Expr], Expr]:
-    """Make a step of each operation that is labelled or used more than once."""
+def _split_into_steps(root: Expr) -> tuple[dict[str, Expr], Expr, dict[str, None]]:
+    """Make a step of each operation that is labelled or used more than once. Also lists the columns read."""
     nodes = list(_walk([root]))
-    uses = Counter(operand for node in nodes for operand in node.operands)
-    taken = set(_columns_in([root]))
+    uses = Counter([operand for node in nodes if node.op in OPERATIONS for operand in node.args])
+    columns = {node.args[0]: None for node in nodes if node.op in ("column", "is")}
+    taken = set(columns)
     repeats: Counter[str] = Counter()
     steps: dict[str, Expr] = {}
     rewritten: dict[Expr, Expr] = {}
     for node in nodes:
-        if not node.operands:
+        if node.op not in OPERATIONS:
             rewritten[node] = node
             continue
-        rewritten[node] = Expr(node.op, tuple(rewritten[operand] for operand in node.args))
+        rewritten[node] = Expr(node.op, tuple([rewritten[operand] for operand in node.args]))
         if node is not root and (node.label or uses[node] > 1):
             label = stem = node.label or "t"
             while label in taken:
@@ -207,7 +214,7 @@ def _split_into_steps(root: Expr) -> tuple[dict[str, Expr], Expr]:
             taken.add(label)
             steps[label] = rewritten[node]
             rewritten[node] = Expr("step", (label,))
-    return steps, rewritten[root]
+    return steps, rewritten[root], columns
 
 
 def _to_tree(node: Expr) -> Any:

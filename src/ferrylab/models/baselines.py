@@ -5,15 +5,18 @@ from typing import Any, ClassVar
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
+from scipy.linalg.blas import dsyr, dsyrk
 from scipy.linalg.lapack import dpotri
 from scipy.optimize import minimize
+from sklearn import config_context
 from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval
 
 from ferrylab.formula.expression import Expr, as_expr, total
 from ferrylab.models.base import FormulaRegressor, Rows, weighted_sum
-from ferrylab.models.rbf.radial import gaussian_sum, gaussians, squared_distances
+from ferrylab.models.rbf.radial import gaussian_sum, gaussians
+from ferrylab.models.rows import with_ones
 
 _LEAF = -1
 
@@ -44,7 +47,8 @@ class BoostingBaseline(FormulaRegressor):
         booster = GradientBoostingRegressor(random_state=self.random_state)
         if len(rows.y) > self.max_rows:
             booster.set_params(n_estimators=200, max_depth=5, subsample=self.max_rows / len(rows.y))
-        trees = [tree.tree_ for tree in booster.fit(rows.x, rows.y).estimators_[:, 0]]
+        with config_context(assume_finite=True, skip_parameter_validation=True):  # or each tree checks again
+            trees = [tree.tree_ for tree in booster.fit(rows.x, rows.y).estimators_[:, 0]]
         self.intercept_ = float(rows.y.mean())
         self.roots_ = np.cumsum([0] + [tree.node_count for tree in trees[:-1]])
         self.children_ = np.vstack([_children(*pair) for pair in zip(trees, self.roots_, strict=True)])
@@ -142,11 +146,16 @@ class GaussianProcessBaseline(FormulaRegressor):
 
 
 def _covariance(settings: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The whole covariance and its smooth part. ``settings`` are log length scales, trend and noise."""
-    scaled = points / np.exp(settings[:-2])
-    smooth = np.exp(-np.minimum(squared_distances(scaled, scaled), 100.0))
-    covariance = smooth + np.exp(settings[-2]) * (1 + points @ points.T)
-    covariance[np.diag_indices(len(points))] += np.exp(settings[-1])
+    """The whole covariance, as an upper triangle, and its smooth part. Both are in LAPACK's order.
+
+    ``settings`` are the logarithms of the length scales, the trend and the noise.
+    """
+    scaled, ones = points / np.exp(settings[:-2]), np.ones(len(points))
+    squares = np.square(scaled).sum(axis=1)
+    exponents = (np.column_stack([2 * scaled, -squares, -ones]) @ np.vstack([scaled.T, ones, squares])).T
+    smooth = np.exp(np.maximum(exponents, -100.0, out=exponents), out=exponents)
+    covariance = dsyrk(np.exp(settings[-2]), with_ones(points), 1.0, smooth)
+    np.einsum("ii->i", covariance)[:] += np.exp(settings[-1])
     return covariance, smooth
 
 
@@ -156,18 +165,19 @@ def _misfit(settings: np.ndarray, points: np.ndarray, target: np.ndarray) -> tup
     scikit-learn builds a rows × rows × inputs array for this gradient. Two matrix products suffice.
     """
     covariance, smooth = _covariance(settings, points)
-    factor = cholesky(covariance, check_finite=False)
+    factor = cholesky(covariance, overwrite_a=True, check_finite=False)
     weights = cho_solve((factor, False), target, check_finite=False)
     variance = target @ weights / len(target)
-    upper = dpotri(factor)[0]
-    slope = 0.5 * (upper + np.triu(upper, 1).T - np.outer(weights, weights / variance))
-    pull = slope * smooth
-    spread = pull.sum(axis=1) @ points**2 - ((pull @ points) * points).sum(axis=0)
-    trend = slope.sum() + ((slope @ points) * points).sum()
-    gradient = np.r_[
-        4 * spread * np.exp(-2 * settings[:-2]), np.exp(settings[-2:]) * [trend, np.trace(slope)]
-    ]
-    return 0.5 * len(target) * np.log(variance) + np.log(np.diag(factor)).sum(), gradient
+    misfit = 0.5 * len(target) * np.log(variance) + np.log(np.diag(factor)).sum()
+    # Twice the derivative by the covariance. It is symmetric, and only its upper triangle is filled.
+    slope = dsyr(-1 / variance, weights, a=dpotri(factor, overwrite_c=1)[0], overwrite_a=1)
+    plane, diagonal = with_ones(points), np.diag(slope)
+    trend = ((slope @ plane) * plane).sum() - 0.5 * diagonal @ np.square(plane).sum(axis=1)
+    by_variances = np.exp(settings[-2:]) * [trend, 0.5 * diagonal.sum()]
+    pull = np.multiply(slope, smooth, out=smooth)
+    moments = pull @ plane
+    spread = (moments[:, 0] + pull.sum(axis=0)) @ points**2 - 2 * (moments[:, 1:] * points).sum(axis=0)
+    return misfit, np.concatenate([2 * spread * np.exp(-2 * settings[:-2]), by_variances])
 
 
 def _most_likely_settings(points: np.ndarray, target: np.ndarray) -> np.ndarray:

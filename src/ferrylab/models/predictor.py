@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ferrylab.errors import InputError
+from ferrylab.files import write_text
 from ferrylab.formula.bounds import PREDICTION, SPREAD, Bounds
 from ferrylab.formula.program import Formula, Input
-from ferrylab.io.writing import plain, write_json
+from ferrylab.io.writing import plain
 from ferrylab.models.selection.conformal import Interval
 from ferrylab.models.selection.domain import Domain
 
@@ -115,14 +116,15 @@ class Predictor:
 
     def to_dict(self) -> dict[str, Any]:
         parts = {
-            "formula": self.formula.to_dict(),
+            "formula": None,  # thousands of nodes that are plain already
             "interval": vars(self.interval),
             "domain": self.domain.to_dict(),
             "spread": self.spread.to_dict() if self.spread else None,
         }
-        return plain(
-            {"format_version": FORMAT_VERSION if self._spreads_a_ratio else 1, **vars(self), **parts}
-        )
+        version = FORMAT_VERSION if self._spreads_a_ratio else 1
+        formula = self.formula.to_dict()
+        formula["inputs"] = plain(formula["inputs"])
+        return plain({"format_version": version, **vars(self), **parts}) | {"formula": formula}
 
     @classmethod
     def from_dict(cls, saved: Mapping[str, Any]) -> Predictor:
@@ -141,7 +143,7 @@ class Predictor:
         )
 
     def save(self, path: Path) -> None:
-        write_json(path, self.to_dict(), indent=None)
+        write_text(path, json.dumps(self.to_dict(), ensure_ascii=False) + "\n")
 
     @classmethod
     def load(cls, path: str | Path) -> Predictor:

@@ -8,6 +8,7 @@ is a link that skips a layer. So ``abcc`` is G(G(a, b), c).
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ class NeuronFitter:
             design = _design(u[part], v[part])
             coefficients[part] = self._ridge(design) if self.solver == "ridge" else self._svd(design)
             outputs[part] = (coefficients[part, None] @ design)[:, 0]
-        return coefficients, np.clip(outputs, *self.limits, out=outputs)
+        return coefficients, outputs.clip(*self.limits, out=outputs)
 
     def network(self, x: np.ndarray, links: np.ndarray) -> np.ndarray:
         """The coefficients of one network, fitted neuron by neuron. ``x`` is rows by inputs."""
@@ -74,11 +75,18 @@ class NeuronFitter:
         """The penalty grows with what a neuron leaves unexplained, so clean data is hardly shrunk."""
         weighted = design * self.weights
         gram, slope = weighted @ design.transpose(0, 2, 1), (weighted @ self.y)[..., None]
-        total, squares = self.weights.sum(), self.weights @ self.y**2
-        gram += 1e-10 * total * np.eye(6)
-        explained = (np.linalg.solve(gram, slope) * slope).sum(axis=1, keepdims=True)
+        total, squares = self._sums
+        diagonal = np.einsum("nii->ni", gram)
+        diagonal += 1e-10 * total
+        explained = (np.linalg.solve(gram, slope) * slope).sum(axis=1)
         noise = np.maximum(squares - explained, 0) / max(total - 6, 1)
-        return np.linalg.solve(gram + noise * np.diag(PENALTIES), slope)[..., 0]
+        diagonal += noise * PENALTIES
+        return np.linalg.solve(gram, slope)[..., 0]
+
+    @cached_property
+    def _sums(self) -> tuple[float, float]:
+        """Of the weights, and of the weighted squares of the target."""
+        return self.weights.sum(), self.weights @ self.y**2
 
     def _svd(self, design: np.ndarray) -> np.ndarray:
         roots = np.sqrt(self.weights)
@@ -122,5 +130,9 @@ class Wired:
 
 
 def _design(u: np.ndarray, v: np.ndarray) -> np.ndarray:
-    """Neurons by terms by rows."""
-    return np.stack([np.ones_like(u), *quadratic_terms(u, v)], axis=1)
+    """Neurons by terms by rows: the constant, and then ``quadratic_terms``."""
+    design = np.empty((len(u), 6, u.shape[1]))
+    design[:, 0], design[:, 1], design[:, 2] = 1.0, u, v
+    np.multiply(u, v, out=design[:, 3])
+    np.square(design[:, 1:3], out=design[:, 4:])
+    return design

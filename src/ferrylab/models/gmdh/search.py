@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from ferrylab.models.gmdh.network import NeuronFitter
 
 _COST_OF_A_NEURON = 4.0
 _NEWCOMERS_PER_PLACE = 3
+_MOST_VALUES_KEPT = 2_000_000
+_PAIR_BASE = np.int64(2**31)  # above any signal's number
 
 
 @dataclass
@@ -22,6 +24,9 @@ class Search:
     crossover_probability: float
     mutation_probability: float
     rng: np.random.RandomState
+    # Children share most of their parents' neurons, so those are kept: the outputs, and each one's number.
+    _signals: list[np.ndarray] = field(default_factory=list, init=False)
+    _neurons: dict[int, int] = field(default_factory=dict, init=False)
 
     def deepen(self, population: np.ndarray) -> np.ndarray:
         """Strings twice as long, from a population that is sorted best first.
@@ -52,23 +57,39 @@ class Search:
 
     def errors(self, population: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each string's mean squared error, and the same with a charge for its neurons, like Akaike's."""
-        signals, values, neurons = population, self.x.T, np.zeros(len(population))
+        self._forget_if_full()
+        signals, inputs, made = population, self.x.shape[1], [population]
         while signals.shape[1] > 1:
-            left, right = signals[:, ::2], signals[:, 1::2]
-            pairs = np.minimum(left, right) * len(values) + np.maximum(left, right)
-            distinct, inverse = np.unique(pairs, return_inverse=True)
-            first, second = np.divmod(distinct, len(values))
-            signals, real = inverse.reshape(pairs.shape), first != second
-            outputs = values[first]
-            outputs[real] = self.fitter.fit(outputs[real], values[second[real]])[1]
-            values, ordered = outputs, np.sort(signals, axis=1)
-            neurons += (real[ordered] & (np.diff(ordered, axis=1, prepend=-1) > 0)).sum(axis=1)
-        answers, lone = values[signals[:, 0]], neurons == 0
-        answers[lone] = self.fitter.fit(answers[lone], answers[lone])[1]
+            signals = self._joined(signals[:, ::2], signals[:, 1::2])
+            made.append(signals)
+        ordered = np.sort(np.hstack(made), axis=1)
+        neurons = ((ordered[:, 1:] >= inputs) & (ordered[:, 1:] > ordered[:, :-1])).sum(axis=1)
+        answers, lone = self._outputs(signals[:, 0].tolist()), neurons == 0
+        if lone.any():
+            answers[lone] = self.fitter.fit(answers[lone], answers[lone])[1]
         total = self.fitter.weights.sum()
         errors = (answers - self.fitter.y) ** 2 @ self.fitter.weights / total
         charge = np.minimum(_COST_OF_A_NEURON * np.maximum(neurons, 1) / total, 50)
         return errors, (errors + 1e-12) * np.exp(charge)
+
+    def _joined(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """The number of the signal that each pair makes. Only neurons that are new are fitted."""
+        pairs = np.minimum(left, right) * _PAIR_BASE + np.maximum(left, right)
+        real = pairs[left != right].tolist()
+        if new := [pair for pair in dict.fromkeys(real) if pair not in self._neurons]:
+            first, second = (self._outputs(side.tolist()) for side in np.divmod(new, _PAIR_BASE))
+            self._neurons.update((pair, number) for number, pair in enumerate(new, len(self._signals)))
+            self._signals.extend(self.fitter.fit(first, second)[1])
+        signals = left.copy()
+        signals[left != right] = [self._neurons[pair] for pair in real]
+        return signals
+
+    def _outputs(self, signals: list[int]) -> np.ndarray:
+        return np.array([self._signals[signal] for signal in signals])
+
+    def _forget_if_full(self) -> None:
+        if not self._signals or len(self._signals) * len(self.x) > _MOST_VALUES_KEPT:
+            self._signals, self._neurons = list(self.x.T), {}
 
     def _roulette(self, fitness: np.ndarray) -> np.ndarray:
         """Parents, drawn by their fitness above the median: raw values differ too little to select on."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import entr
 from sklearn.utils._param_validation import Interval, StrOptions
 
-from ferrylab.models.rbf.layer import Layer, Output, cost
+from ferrylab.models.rbf.layer import Layer, Output, cost, subset_costs
 from ferrylab.models.rbf.regressor import RadialNetwork
 from ferrylab.models.rbf.training import GradientTrainer, SwarmTrainer, Trainer
 from ferrylab.models.rows import Rows
@@ -115,13 +115,14 @@ def _split(layer: Layer, rows: Rows, limit: int) -> Layer:
 
 def _prune(layer: Layer, rows: Rows, most: int) -> Layer:
     """Drop up to ``most`` of the neurons that tell least about the target, if they are not missed."""
-    links, standing = _link_strengths(layer, rows), cost(layer, rows)
+    links, cost_of = _link_strengths(layer, rows), subset_costs(layer, rows)
     kept = np.ones(len(links), dtype=bool)
+    standing = cost_of(kept)
     for neuron in np.argsort(links, kind="stable"):
         if links[neuron] >= _WEAK_LINK or np.sum(~kept) == most:
             break
         fewer = kept & (np.arange(len(links)) != neuron)
-        if (trial := cost(layer.only(fewer), rows)) < standing + _PRUNE_COST:
+        if (trial := cost_of(fewer)) < standing + _PRUNE_COST:
             kept, standing = fewer, trial
     return layer.only(kept)
 
@@ -131,14 +132,27 @@ def _link_strengths(layer: Layer, rows: Rows) -> np.ndarray:
     output, first = Output(layer, rows), rows.x.shape[1] + 1
     own_parts = (output.inverse @ output.features / np.diag(output.inverse)[:, None])[first:]
     unexplained = output.residuals + output.weights[first:, None] * own_parts
-    return np.array([mutual_information(*pair) for pair in zip(own_parts, unexplained, strict=True)])
+    return _informations(own_parts, unexplained)
 
 
 def mutual_information(x: np.ndarray, y: np.ndarray) -> float:
     """Eq. 5 and 6: (H(Y) − H(Y|X))/min(H(X), H(Y)), from 0 to 1, counted in bins of equal frequency."""
-    bins = max(2, round(len(x) ** (1 / 3)))
-    across, up = (np.searchsorted(np.sort(values), values) * bins // len(x) for values in (x, y))
-    joint = np.bincount(across * bins + up, minlength=bins**2).reshape(bins, bins) / len(x)
-    first, second = entr(joint.sum(axis=1)).sum(), entr(joint.sum(axis=0)).sum()
-    least = min(first, second)
-    return float((first + second - entr(joint).sum()) / least) if least > 1e-12 else 0.0
+    return float(_informations(x[None], y[None])[0])
+
+
+def _informations(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """``mutual_information`` of each line of ``x`` with that line of ``y``."""
+    lines, count = x.shape
+    bins = max(2, round(count ** (1 / 3)))
+    cells = (np.arange(lines)[:, None] * bins + _binned(x, bins)) * bins + _binned(y, bins)
+    joint = np.bincount(cells.ravel(), minlength=lines * bins**2).reshape(lines, bins, bins) / count
+    first, second = entr(joint.sum(axis=2)).sum(axis=1), entr(joint.sum(axis=1)).sum(axis=1)
+    least, shared = np.minimum(first, second), first + second - entr(joint).sum(axis=(1, 2))
+    return np.divide(shared, least, out=np.zeros(lines), where=least > 1e-12)
+
+
+def _binned(values: np.ndarray, bins: int) -> np.ndarray:
+    """Each value's bin within its line. Equal values share the lowest."""
+    last_of_each = -(-np.arange(1, bins) * values.shape[1] // bins) - 1
+    edges = np.sort(values, axis=1)[:, last_of_each]
+    return (values[:, None] > edges[..., None]).sum(axis=1)

@@ -7,9 +7,12 @@ which charges for flexibility as the training error does not, plus weak priors o
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 from sklearn.cluster import kmeans_plusplus
 
 from ferrylab.models.rbf.radial import squared_distances
@@ -20,6 +23,7 @@ _LENGTH_SD, _RIDGE_SD, _WIDTH_SD, _CENTRE_SD = 1.0, 5.0, 0.3, 0.3
 _USUAL_RIDGE = 0.1
 _RIDGE_RANGE = (1e-7, 1e5)  # the least keeps weights small enough for exports to agree to nine digits
 _INTERCEPT_RIDGE = 1e-6
+_MOST_EXPONENT = 100.0  # avoids slow subnormal numbers
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ class Layer:
         lengths = np.full(x.shape[1], _usual_length(x.shape[1]))
         return cls(lengths, np.full(2, _USUAL_RIDGE), np.ones(len(centres)), centres, centres)
 
-    @property
+    @cached_property
     def scales(self) -> np.ndarray:
         """The logarithms of the lengths, ridges and widths, end to end."""
         return np.log(np.concatenate([self.lengths, self.ridges, self.widths], axis=-1))
@@ -74,21 +78,28 @@ class Layer:
         return Layer(self.lengths, self.ridges, self.widths[kept], self.centres[kept], self.anchors[kept])
 
     def exponents(self, x: np.ndarray) -> np.ndarray:
-        """Squared distances in widths, neurons by rows. The cap avoids slow subnormal numbers."""
+        """Squared distances in widths, neurons by rows."""
         lengths = self.lengths[..., None, :]
         distances = squared_distances(self.centres / lengths, x / lengths)
         distances *= self.widths[..., None] ** -2.0
-        return np.minimum(distances, 100.0, out=distances)
+        return np.minimum(distances, _MOST_EXPONENT, out=distances)
 
     def design(self, rows: Rows) -> np.ndarray:
         """A line each for the intercept, the inputs, the neurons and the target, by rows."""
-        inputs, exponents = rows.x.shape[1], self.exponents(rows.x)
-        design = np.empty((*exponents.shape[:-2], inputs + len(self.centres) + 2, len(rows.y)))
-        design[..., 0, :], design[..., 1 : inputs + 1, :], design[..., -1, :] = 1.0, rows.x.T, rows.y
-        np.exp(np.negative(exponents, out=exponents), out=design[..., inputs + 1 : -1, :])
+        inputs, stretches = rows.x.shape[1], self.lengths[..., None, :] ** -2.0
+        design = np.empty((*stretches.shape[:-2], inputs + len(self.centres) + 2, len(rows.y)))
+        powers = np.concatenate([np.ones((1, len(rows.y))), rows.x.T, np.square(rows.x.T)])
+        design[..., : inputs + 1, :], design[..., -1, :] = powers[: inputs + 1], rows.y
+        # Each exponent is a quadratic in the inputs, so one matrix product gives them all.
+        factors = np.empty((*stretches.shape[:-2], len(self.centres), len(powers)))
+        factors[..., 0] = -(self.centres**2 * stretches).sum(axis=-1)
+        factors[..., 1 : inputs + 1], factors[..., inputs + 1 :] = 2 * self.centres * stretches, -stretches
+        factors *= self.widths[..., None] ** -2.0
+        neurons = np.matmul(factors, powers, out=design[..., inputs + 1 : -1, :])
+        np.exp(np.maximum(neurons, -_MOST_EXPONENT, out=neurons), out=neurons)
         return design
 
-    @property
+    @cached_property
     def penalties(self) -> np.ndarray:
         """The ridge penalty on each line of the design."""
         ends = np.full((*self.ridges.shape[:-1], 1), _INTERCEPT_RIDGE)
@@ -98,9 +109,7 @@ class Layer:
 
     def prior(self) -> tuple[np.ndarray, np.ndarray]:
         """The mean and the standard deviation of ``scales``."""
-        neurons, inputs = self.centres.shape
-        means, counts = np.log([_usual_length(inputs), _USUAL_RIDGE, 1.0]), [inputs, 2, neurons]
-        return means.repeat(counts), np.repeat([_LENGTH_SD, _RIDGE_SD, _WIDTH_SD], counts)
+        return _prior(*self.centres.shape)
 
     def bounds(self) -> np.ndarray:
         neurons, inputs = self.centres.shape
@@ -114,7 +123,7 @@ class Output:
     def __init__(self, layer: Layer, rows: Rows) -> None:
         design = layer.design(rows)
         self.features, self.factor = design[:-1], _factor(layer, design)
-        root = np.linalg.inv(self.factor[:-1, :-1])
+        root = dtrtri(self.factor[:-1, :-1].T)[0].T
         self.inverse = root.T @ root
         self.weights = self.factor[-1, :-1] @ root
         self.residuals = design[-1] - self.weights @ self.features
@@ -127,11 +136,27 @@ def cost(layer: Layer, rows: Rows) -> np.ndarray:
     return _cost(layer, _factor(layer, layer.design(rows)), len(rows.y))
 
 
+def subset_costs(layer: Layer, rows: Rows) -> Callable[[np.ndarray], float]:
+    """A function that gives ``cost(layer.only(kept), rows)`` without going through the rows again."""
+    gram, first = _gram(layer, layer.design(rows)), rows.x.shape[1] + 1
+
+    def cost_of(kept: np.ndarray) -> float:
+        lines = np.concatenate([np.arange(first), first + np.flatnonzero(kept), [-1]])
+        factor = np.linalg.cholesky(gram.take(lines, axis=0).take(lines, axis=1))
+        return float(_cost(layer.only(kept), factor, len(rows.y)))
+
+    return cost_of
+
+
 def _factor(layer: Layer, design: np.ndarray) -> np.ndarray:
     """The Cholesky factor of the penalised normal equations. Its last entry is the root of the misfit."""
+    return np.linalg.cholesky(_gram(layer, design))
+
+
+def _gram(layer: Layer, design: np.ndarray) -> np.ndarray:
     gram = design @ np.swapaxes(design, -1, -2)
     np.einsum("...ii->...i", gram)[...] += layer.penalties
-    return np.linalg.cholesky(gram)
+    return gram
 
 
 def _cost(layer: Layer, factor: np.ndarray, count: int) -> np.ndarray:
@@ -153,10 +178,18 @@ def cost_gradient(layer: Layer, rows: Rows, output: Output) -> np.ndarray:
     totals, moments = pull.sum(axis=1, keepdims=True), pull @ x
     spreads = pull @ x**2 - 2 * centres * moments + totals * centres**2
     ridges = 0.5 * (layer.penalties[:-1] * (precision * output.weights**2 + np.diag(output.inverse)) - 1)
-    scales = np.r_[spreads.sum(axis=0), ridges[1:first].sum(), ridges[first:].sum(), spreads.sum(axis=1)]
+    scales = np.concatenate(
+        [spreads.sum(axis=0), [ridges[1:first].sum(), ridges[first:].sum()], spreads.sum(axis=1)]
+    )
     mean, deviation = layer.prior()
     by_centre = (moments - totals * centres) / layer.lengths + (layer.centres - layer.anchors) / _CENTRE_SD**2
-    return np.r_[scales + (layer.scales - mean) / deviation**2, by_centre.ravel()]
+    return np.concatenate([scales + (layer.scales - mean) / deviation**2, by_centre.ravel()])
+
+
+@cache
+def _prior(neurons: int, inputs: int) -> tuple[np.ndarray, np.ndarray]:
+    means, counts = np.log([_usual_length(inputs), _USUAL_RIDGE, 1.0]), [inputs, 2, neurons]
+    return means.repeat(counts), np.repeat([_LENGTH_SD, _RIDGE_SD, _WIDTH_SD], counts)
 
 
 def _usual_length(inputs: int) -> float:
