@@ -24,16 +24,6 @@ from ferrylab.studies.squat.runs import SINKAGE, usable_runs
 from ferrylab.studies.squat.theory import theory_of
 
 SEEDS = range(5)
-# Lataire, Vantorre and Eloot's banks: toe, run for each metre of rise, and height where submerged.
-BANKS = {
-    "I": (2.83, 0, np.nan),
-    "II": (0.53, 5, np.nan),
-    "III": (0.53, 5, 0.12),
-    "IV": (0.53, 5, 0.15),
-    "V": (0.53, 8, np.nan),
-    "VI": (0.53, 8, 0.15),
-    "VII": (2.23, 3, np.nan),
-}
 
 
 def sample(name: str, kind: str) -> Table:
@@ -57,7 +47,6 @@ def errors_pct(predicted: np.ndarray, runs: pd.DataFrame) -> np.ndarray:
 
 def main() -> None:
     frame = sample("squat_container_ship.csv", "squat").frame
-    frame[["side_bank_toe_m", "side_bank_slope", "side_bank_height_m"]] = [BANKS[name] for name in frame.bank]
     theory = theory_of(usable_runs(frame)[0], sample("container_ship_offsets.csv", "offsets"))
     runs, other = theory.runs, duisburg()
     show(

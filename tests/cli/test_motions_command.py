@@ -1,6 +1,5 @@
 import pandas as pd
 import pytest
-from tested_hulls import with_side_banks
 
 from ferrylab.sample import SAMPLE_DATA
 
@@ -62,10 +61,9 @@ def test_squat_by_tuck_stretches_the_hull_to_the_case(cli, tmp_path):
     )
 
 
-def test_squat_cuts_a_hull_of_the_cases_size_at_each_draught(cli, tmp_path):
-    runs = with_side_banks(pd.read_csv(SAMPLE_DATA / "squat_container_ship.csv"))
-    runs.to_csv(tmp_path / "runs.csv", index=False)
-    answer = cli("squat", tmp_path / "runs.csv", "--method", "tuck", "--offsets", CONTAINER_SHIP, *JSON)
+def test_squat_cuts_a_hull_of_the_cases_size_at_each_draught(cli):
+    runs = pd.read_csv(file := SAMPLE_DATA / "squat_container_ship.csv")
+    answer = cli("squat", file, "--method", "tuck", "--offsets", CONTAINER_SHIP, *JSON)
     found = pd.DataFrame(answer.rows)
     assert list(found.sinkage_aft_m > found.sinkage_fore_m) == list(runs.draught_m < 0.16)
     assert (found.squat_m / runs[["sinkage_fore_m", "sinkage_aft_m"]].max(axis=1) - 1).abs().mean() < 0.15

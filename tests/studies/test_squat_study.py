@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tested_hulls import hull_in, with_side_banks
+from tested_hulls import hull_in
 
 from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
@@ -31,8 +31,7 @@ LENGTHS += ["side_bank_toe_m", "side_bank_height_m"]
 
 @pytest.fixture(scope="module")
 def sample():
-    table = read_table(SAMPLE, "squat", ReadOptions(**SAMPLE_FILES[SAMPLE.name]))
-    return replace(table, frame=with_side_banks(table.frame))
+    return read_table(SAMPLE, "squat", ReadOptions(**SAMPLE_FILES[SAMPLE.name]))
 
 
 @pytest.fixture(scope="module")
