@@ -54,6 +54,12 @@ def test_a_ship_rides_long_waves(froude, heading):
     assert pitch == pytest.approx(1j * np.cos(np.radians(heading)), abs=0.04)
 
 
+@pytest.mark.parametrize(("heading", "mirrored"), [(90, 270), (150, 210), (120, -120)])
+def test_waves_from_port_and_starboard_move_a_ship_alike(heading, mirrored):
+    port, starboard = (per_slope(CONTAINER_SHIP, 0.2, [0.3, 1], angle) for angle in (heading, mirrored))
+    assert starboard == pytest.approx(port)
+
+
 def test_a_symmetric_hull_at_rest_does_not_pitch_in_beam_seas():
     assert np.abs(per_slope(WIGLEY, 0, [0.3, 1, 2], 90)[1]).max() < 1e-6
 

@@ -114,7 +114,7 @@ class StripTheory:
         self, speed_m_s: ArrayLike, wave_frequency_rad_s: ArrayLike, heading_deg: float = HEAD_SEAS_DEG
     ) -> Motions:
         """Speeds and frequencies broadcast. The heading runs from beam seas, 90° or 270°, to head seas."""
-        if not 90 <= heading_deg <= 270:
+        if not 90 <= heading_deg % 360 <= 270:
             raise InputError(
                 f"a heading of {heading_deg:g}° is abaft the beam, where strip theory fails as a ship keeps "
                 "pace with the waves. Give one from 90° (beam seas) to 180° (head seas)."
@@ -156,10 +156,10 @@ class StripTheory:
     ) -> np.ndarray:
         nodes = self.sections.contours
         steps, middles = np.diff(nodes), (nodes[:, 1:] + nodes[:, :-1]) / 2
-        decay = 2 * np.exp(wave_number(frequency)[..., None, None] * middles.imag)
-        phase = across[..., None, None] * middles.real
+        k, across = wave_number(frequency)[..., None, None], across[..., None, None]
+        decay, phase = 2 * np.exp(k * middles.imag), across * middles.real
         pressure = decay * steps.real * np.cos(phase)
-        inflow = pressure + decay * steps.imag * np.sin(phase)
+        inflow = pressure + decay * steps.imag * np.sin(phase) * across / k
         potentials = np.tensordot(self.sections.weights(wave_number(met)), self.sections.potentials, 1)
         diffraction = np.einsum("...sp,...sp->...s", potentials, inflow)
         widths = self._phased_widths(along)
