@@ -14,7 +14,6 @@ from ferrylab.design.comfort import (
     comfort_of_each,
     nearest_speed,
     of_hull,
-    ships_of,
     speed_warnings,
 )
 from ferrylab.errors import InputError, warn
@@ -32,6 +31,7 @@ from ferrylab.studies.seakeeping.curves import (
     METHOD_NAMES,
     Fitted,
     Measured,
+    fitted_ships,
     grouped_warnings,
     origin_warnings,
     split_curves,
@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> None:
         raise InputError(f"--plot {args.plot}: the name must end in {', '.join(_PLOT_FORMATS)}.")
     _warn(idle_flags(args))
     fits = _fit(args, _chosen(args, _read(args)))
-    ships = ships_of(fitted.response for fitted in fits)
+    ships = fitted_ships(fits)
     if args.ship_length:
         ships = [ship.scaled_to(args.ship_length) for ship in ships]
     if args.sea_states:

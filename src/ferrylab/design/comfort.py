@@ -21,7 +21,8 @@ POSITIONS = {"stern": -0.5, "aft quarter": -0.25, "centre": 0.0, "fore quarter":
 ASSUMPTIONS = (
     "Long-crested head seas in deep water, with a JONSWAP spectrum; numbered sea states are those of the "
     "open North Atlantic (STANAG 4194).",
-    "Motions are linear in wave height, with no ride control, and the centre of gravity is amidships.",
+    "Motions are linear in wave height, with no ride control. The centre of gravity is amidships, unless the "
+    "responses give lcg_pct.",
 )
 
 MOST_OUTSIDE_PCT = 25
@@ -30,11 +31,15 @@ _FROUDE_TOLERANCE = 0.03
 
 @dataclass(frozen=True)
 class ShipResponses:
-    """One hull's responses at one length and speed. Either motion may be missing."""
+    """One hull's responses at one length and speed. Either motion may be missing.
+
+    They are of the centre of gravity, which lies ``lcg_pct`` of the length forward of amidships.
+    """
 
     condition: Condition
     heave: Response | None = None
     pitch: Response | None = None
+    lcg_pct: float = 0.0
 
     @property
     def responses(self) -> list[Response]:
@@ -61,7 +66,12 @@ class ShipResponses:
 
     def scaled_to(self, lpp_m: float) -> ShipResponses:
         scaled = {response.motion: response.scaled_to(lpp_m) for response in self.responses}
-        return ShipResponses(next(iter(scaled.values())).condition, **scaled)
+        condition = next(iter(scaled.values())).condition
+        return ShipResponses(condition, scaled.get("heave"), scaled.get("pitch"), self.lcg_pct)
+
+    def arm_m(self, share: float) -> float:
+        """From the centre of gravity to the place that is ``share`` of the length forward of amidships."""
+        return (share - self.lcg_pct / 100) * (self.condition.lpp_m or 0.0)
 
     def displacement(self, x_m: float, frequency_rad_s: np.ndarray) -> np.ndarray:
         """Upwards, per metre of wave, ``x_m`` forward of the centre of gravity.
@@ -99,7 +109,7 @@ def ships_of(responses: Iterable[Response]) -> list[ShipResponses]:
     motions: dict[Condition, dict[str, Response]] = {}
     for response in responses:
         motions.setdefault(response.condition, {})[response.motion] = response
-    return [ShipResponses(condition, **pair) for condition, pair in motions.items()]
+    return [ShipResponses(at, pair.get("heave"), pair.get("pitch")) for at, pair in motions.items()]
 
 
 def of_hull(conditions: Sequence[Condition], hull: str | None, file: str) -> list[Condition]:
@@ -185,8 +195,7 @@ def _along_the_ship(
 ) -> Iterable[dict[str, Any]]:
     met, length = EncounteredSea.of(sea, ship.speed_m_s), ship.condition.lpp_m
     for position, fraction in (POSITIONS if ship.pitch and length else {"centre": 0.0}).items():
-        x_m = fraction * (length or 0.0)
-        displacement = ship.displacement(x_m, met.frequency_rad_s)
+        displacement = ship.displacement(ship.arm_m(fraction), met.frequency_rad_s)
         ride = met.ride(displacement, duration_s)
         unmeasured = 100 * met.share_outside(*ship.band_rad_s, displacement * met.frequency_rad_s**2)
         yield {
@@ -194,7 +203,7 @@ def _along_the_ship(
             "significant_height_m": sea.significant_height_m,
             "peak_period_s": sea.peak_period_s,
             "position": position,
-            "x_m": x_m,
+            "x_m": fraction * (length or 0.0),
             **ride,
             "within_passenger_limit": ride["rms_acceleration_m_s2"] <= PASSENGER_LIMIT_M_S2,
             "wave_energy_outside_pct": 100 * met.share_outside(*ship.band_rad_s),

@@ -21,7 +21,10 @@ def response_table(
     wavelengths_over_length: Sequence[float] = USUAL_WAVELENGTHS,
     heading_deg: float = HEAD_SEAS_DEG,
 ) -> pd.DataFrame:
-    """A row for each Froude number and wave. Both are on the immersed length, which ``lpp_m`` holds."""
+    """A row for each Froude number and wave. Both are on the immersed length, which ``lpp_m`` holds.
+
+    The motions are those of the centre of gravity, ``lcg_pct`` of that length forward of its middle.
+    """
     froude, ratio = (grid.ravel() for grid in np.meshgrid(froudes, wavelengths_over_length, indexing="ij"))
     for name, values, low, high in (
         ("a Froude number", froude, 0, _FASTEST),
@@ -40,6 +43,7 @@ def response_table(
     return pd.DataFrame(
         {
             "lpp_m": theory.length_m,
+            "lcg_pct": -100 * theory.middle_m / theory.length_m,
             "froude_length": froude,
             "speed_m_s": speed,
             "heading_deg": heading_deg,

@@ -1,7 +1,7 @@
 """A table of responses as curves, one for each hull, speed and motion, checked and ready to fit."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ferrylab.design.comfort import ShipResponses, ships_of
 from ferrylab.errors import InputError
 from ferrylab.io.kinds.rao import PITCH_UNIT_REMEDY, add_speeds
 from ferrylab.io.kinds.rao_headings import in_head_seas
@@ -26,8 +27,9 @@ _POOR_FIT = 0.3  # leave-one-out error
 _SAME_SPEED = 0.02
 _STILL = 0.02  # of the peak response
 _FEWEST_STILL = 4  # frequencies
+_FURTHEST_LCG_PCT = 25
 _TEXT = ("hull", "amplitude_unit", "phase_sign", "pitch_positive", "note")
-_NUMBERS = ("lpp_m", "froude_length", "speed_m_s", "speed_kn", "phase_deg", "water_depth_m")
+_NUMBERS = ("lpp_m", "froude_length", "speed_m_s", "speed_kn", "phase_deg", "water_depth_m", "lcg_pct")
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,19 @@ class Measured:
     @property
     def files(self) -> str:
         return ", ".join(self.rows[SOURCE_FILE].unique()[:3])
+
+    @property
+    def lcg_pct(self) -> float:
+        """The centre of gravity, in per cent of the length forward of amidships: 0 unless the rows say."""
+        stated = self.rows.dropna(subset="lcg_pct")
+        values = pd.to_numeric(stated["lcg_pct"], errors="coerce")
+        if len(wrong := stated[~(values.abs() <= _FURTHEST_LCG_PCT)]):
+            file, row, value = wrong[[SOURCE_FILE, SOURCE_ROW, "lcg_pct"]].iloc[0]
+            raise InputError(
+                f"{file}, row {row}, column lcg_pct: {value} is not from -{_FURTHEST_LCG_PCT} to "
+                f"{_FURTHEST_LCG_PCT}. Give per cent of the length, forward of amidships."
+            )
+        return float(values.median()) if len(values) else 0.0
 
     def require_unit(self) -> None:
         if not self.unit:
@@ -143,6 +158,13 @@ def split_curves(frame: pd.DataFrame, origins: Mapping[str, str] | None = None) 
         for motion, points in rows.groupby("motion"):
             curves.append(_measured(condition, str(motion), points, origin))
     return curves
+
+
+def fitted_ships(curves: Sequence[Fitted]) -> list[ShipResponses]:
+    """Heave and pitch paired by hull and speed, with the centre of gravity that their rows give."""
+    centres = {fitted.measured.condition: fitted.measured.lcg_pct for fitted in curves}
+    ships = ships_of(fitted.response for fitted in curves)
+    return [replace(ship, lcg_pct=centres[ship.condition]) for ship in ships]
 
 
 def origin_warnings(curves: Iterable[Measured]) -> list[str]:

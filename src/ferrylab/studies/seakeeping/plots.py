@@ -74,7 +74,7 @@ def plot_comfort(table: pd.DataFrame) -> Figure:
         above.set_title(f"sea {label}" if isinstance(label, str) else f"sea state {label}")
     for axis, label in zip(axes[:, 0], ("RMS acceleration, m/s²", "seasick within 2 h, %"), strict=True):
         axis.set(ylabel=label, ylim=(0, None))
-    figure.supxlabel("forward of the centre of gravity, m", fontsize=9)
+    figure.supxlabel("forward of amidships, m", fontsize=9)
     figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=6)
     return figure
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ferrylab.design.comfort import ShipResponses, comfort_of_each, sea_state, ships_of
+from ferrylab.design.comfort import ShipResponses, comfort_of_each, sea_state
 from ferrylab.io.writing import write_csv
 from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
 from ferrylab.naval.motions.waves import SeaState
 from ferrylab.studies.context import Context
 from ferrylab.studies.result import Block, Grid, Paragraph, Section
-from ferrylab.studies.seakeeping.curves import Fitted, with_origins
+from ferrylab.studies.seakeeping.curves import Fitted, fitted_ships, with_origins
 from ferrylab.studies.seakeeping.output import picture, slug
 from ferrylab.studies.seakeeping.plots import plot_comfort, plot_series
 from ferrylab.studies.seakeeping.series import simulate_regular, simulate_sea
@@ -23,7 +23,7 @@ def sea_section(
     context: Context, curves: Sequence[Fitted], length_m: float, seas: Sequence[int | SeaState], hours: float
 ) -> tuple[list[Section], list[str]]:
     """The section, if any hull can be scaled, and the limits on it. All its rows go to comfort.csv."""
-    models = ships_of(fitted.response for fitted in curves)
+    models = fitted_ships(curves)
     ships = [model.scaled_to(length_m) for model in models if _can_sail(model)]
     limits = [
         f"{model.condition.name()} has no sea states: they need heave, the hull's length and the speed."

@@ -51,7 +51,7 @@ def _motions(ship: ShipResponses, wave_m: np.ndarray, step_s: float) -> pd.DataF
     }
     if ship.heave and ship.pitch and ship.has_phases and ship.condition.lpp_m:
         for position, fraction in POSITIONS.items():
-            acceleration = partial(_acceleration, ship, fraction * ship.condition.lpp_m)
+            acceleration = partial(_acceleration, ship, ship.arm_m(fraction))
             series[f"acceleration_{position.replace(' ', '_')}_m_s2"] = respond(acceleration)
     return pd.DataFrame(series)
 
