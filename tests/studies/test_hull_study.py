@@ -128,8 +128,16 @@ def test_sides_do_not_cross_where_the_bounds_would_let_them():
     assert (along @ design[3:].reshape(3, 3) @ along.T).max() <= 1
 
 
+def test_wetted_area_has_no_steps_where_the_sides_begin_to_cross():
+    family = task_for().family
+    designs = [np.append(family.parent_design[:3], [a] * 9) for a in np.linspace(0.08, 0.2, 40)]
+    areas = np.array([family.particulars(design).wetted_area_m2 for design in designs])
+    assert np.abs(np.diff(areas, 3)).max() < 1e-5 * areas[0]
+
+
 def test_bounds_that_cannot_keep_the_volume_are_refused():
-    with pytest.raises(InputError, match="keeps the volume"):
+    # Three quarters of the beam, with C_P raised from 2/3 by 0.03.
+    with pytest.raises(InputError, match=r"keeps the volume: the best loses 21\.6"):
         search(task_for(variation_pct=0, bounds={"beam_m": [0.1, 0.15]}), steps=20)
 
 

@@ -270,18 +270,23 @@ def baseline_height(x_m: np.ndarray, z_m: np.ndarray, half_breadth_m: np.ndarray
     return keel_height(z_m, draught_m) if keel is None else keel
 
 
-def shell_area(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> float:
+def shell_area(x: np.ndarray, y: np.ndarray, z: np.ndarray, is_shell: np.ndarray | None = None) -> float:
     """Area of both sides of a mesh with a row for each station ``x``, from its panels' diagonals.
 
-    Panels that lie in the centre plane or the waterplane are gaps in a section, and no shell.
+    ``is_shell`` marks the panels that count: by default, the mesh's own ``shell_panels``.
     """
     y1, y2 = y[1:, 1:] - y[:-1, :-1], y[1:, :-1] - y[:-1, 1:]
     z1, z2 = z[1:, 1:] - z[:-1, :-1], z[1:, :-1] - z[:-1, 1:]
     across = (x[1:] - x[:-1])[:, None] ** 2 * ((y1 - y2) ** 2 + (z1 - z2) ** 2)
-    solid = y > 1e-9 * y.max()
-    is_stem = ~_any_corner(solid).any(axis=1, keepdims=True)
-    is_shell = (_any_corner(solid) | is_stem) & _any_corner(z != 0)
+    is_shell = shell_panels(y, z) if is_shell is None else is_shell
     return float((np.sqrt(across + (y1 * z2 - y2 * z1) ** 2) * is_shell).sum())
+
+
+def shell_panels(y: np.ndarray, z: np.ndarray) -> np.ndarray:
+    """Panels that lie in the centre plane or the waterplane are gaps in a section, and no shell."""
+    solid = _any_corner(y > 1e-9 * y.max())
+    is_stem = ~solid.any(axis=1, keepdims=True)
+    return (solid | is_stem) & _any_corner(z != 0)
 
 
 def _any_corner(marks: np.ndarray) -> np.ndarray:

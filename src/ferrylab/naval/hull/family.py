@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.interpolate import BarycentricInterpolator
 
-from ferrylab.naval.hull.body import Hull, shell_area
+from ferrylab.naval.hull.body import Hull, shell_area, shell_panels
 from ferrylab.naval.hull.fairing import hermite
 from ferrylab.naval.hull.lackenby import lackenby
 from ferrylab.naval.hull.sections import Sections
@@ -75,6 +75,8 @@ class HullFamily:
         self._areas = np.array([shape.areas for shape in shapes]).T
         self._moments = np.array([shape.depth_moments for shape in shapes]).T
         self._mesh = parent.girth_mesh(_GIRTH_PANELS)
+        # Every design keeps the parent's panels. To drop those where its sides cross would put steps in Cw.
+        self._is_shell = shell_panels(*self._mesh)
         self._mesh_modes = _modes(self._mesh[1] / parent.draught_m)
         # The coarse mesh gives the change in wetted area, and the parent its level.
         self._area_correction = 1.0
@@ -124,7 +126,7 @@ class HullFamily:
         depthwise = self._lengthwise @ _mixture(design).T
         areas = beam * draught * (self._areas * depthwise).sum(axis=1)
         y = beam * self._mesh[0] * (self._mesh_modes @ depthwise[:, :, None])[..., 0]
-        shell = shell_area(length * self.parent.stations_m, y, draught * self._mesh[1])
+        shell = shell_area(length * self.parent.stations_m, y, draught * self._mesh[1], self._is_shell)
         wetted = self._area_correction * (shell + self.parent.closed_ends @ areas[[0, -1]])
         return Particulars(length * self.parent.length_weights @ areas, wetted, areas.max())
 

@@ -39,7 +39,8 @@ def write_optimum(
     save_figure(plot_body_plan(task.parent, optimum.hull), folder / "body_plan.png")
     figure = plot_resistance_curves(curves["parent"], curves["optimum"], task.speeds_m_s)
     save_figure(figure, folder / "resistance_curves.png")
-    save_figure(plot_annealing(optimum.current_fitness, optimum.best_fitness), folder / "annealing.png")
+    figure = plot_annealing(optimum.current_fitness, optimum.best_fitness, 1 - optimum.cut_pct / 100)
+    save_figure(figure, folder / "annealing.png")
     blocks: list[Block] = [
         Paragraph(text=_account(task, optimum, searched_on)),
         Paragraph(text=qualified(verdict)),
@@ -51,7 +52,10 @@ def write_optimum(
             caption=f"Both hulls by {METHOD_NAMES[task.method]}, at equal speeds.",
         ),
         Grid.of(_at_design_speeds(task, optimum), "Total resistance at the design speeds"),
-        Picture(path="annealing.png", caption="The annealing. Its best design is then polished by SLSQP."),
+        Picture(
+            path="annealing.png",
+            caption="The annealing. SLSQP then polishes its best design, with any variation by Lackenby.",
+        ),
     ]
     return Section(title="Hull of least resistance", blocks=blocks)
 

@@ -19,22 +19,25 @@ _OPTIMUM = {"color": BLUE, "linewidth": 1.3}
 def plot_body_plan(parent: Hull, optimum: Hull) -> Figure:
     """Sections at equal shares of each hull's length, from one waterline, and the curves of areas."""
     figure, (body, areas) = new_figure(1, 2, width_ratios=(3, 2))
+    forward = 1 if parent.hydrostatics.bow_at_high_x else -1
     for hull, style, label in ((parent, _PARENT, "parent"), (optimum, _OPTIMUM, "optimum")):
         share = (hull.stations_m - hull.stations_m[0]) / hull.length_m
         loft = PchipInterpolator(share, np.array(hull.girth_mesh(60)), axis=1)
         for side, shares in ((-1, _BODY_PLAN_STATIONS), (1, 1 - _BODY_PLAN_STATIONS)):
             y, depth = loft(shares)
-            body.plot(side * y.T, -depth.T, **style)
-        areas.plot((share - 0.5) * hull.length_m, hull.sections.areas, label=label, **style)
+            body.plot(forward * side * y.T, -depth.T, **style)
+        areas.plot(forward * (share - 0.5) * hull.length_m, hull.sections.areas, label=label, **style)
     body.axvline(0, color=BLACK, linewidth=0.6)
     body.axhline(0, color=BLACK, linewidth=0.6)
     body.set(
-        xlabel="half-breadth, m (low x to the left)",
+        xlabel="half-breadth, m (aft to the left)",
         ylabel="height above the waterline, m",
         title="Body plan",
     )
     body.set_aspect("equal", adjustable="datalim")
-    areas.set(xlabel="x from midship, m", ylabel="immersed area, m²", title="Curve of areas", ylim=(0, None))
+    areas.set(
+        xlabel="forward of midship, m", ylabel="immersed area, m²", title="Curve of areas", ylim=(0, None)
+    )
     figure.legend(loc="outside upper center", ncols=2)
     return figure
 
@@ -54,12 +57,14 @@ def plot_resistance_curves(parent: pd.DataFrame, optimum: pd.DataFrame, speeds_m
     return figure
 
 
-def plot_annealing(current: np.ndarray, best: np.ndarray) -> Figure:
+def plot_annealing(current: np.ndarray, best: np.ndarray, polished: float | None = None) -> Figure:
     figure, axes = new_figure(height=2.8)
     axes.plot(100 * current, color=GREY, linewidth=0.6, label="current design")
     axes.plot(100 * best, color=BLUE, label="best so far")
+    if polished is not None:
+        axes.axhline(100 * polished, color=VERMILION, linestyle=":", label="after the polish")
     axes.set(xlabel="annealing step", ylabel="fitness, % of the parent's resistance")
-    axes.set_ylim(100 * best[-1] - 1, 100 * min(current.max(), best[-1] + 0.3) + 1)
+    axes.set_ylim(100 * min(best[-1], polished or np.inf) - 1, 100 * min(current.max(), best[-1] + 0.3) + 1)
     axes.legend(loc="upper right")
     return figure
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -28,6 +29,8 @@ _BEAM = VARIABLES.index("beam_m")
 _PENALTY = 1000.0
 _VOLUME_MARGIN = 5e-5  # keeps the limit when another program integrates the same hull
 _STABILITY_MARGIN = 5e-4  # of KM, likewise
+_REFAIRING = 1e-3  # of the volume: the most that fairing a design's offsets afresh is likely to add
+_OUT_OF_REACH = 0.01  # of KM: a shortfall this large comes from the bounds, and no further polish mends it
 _BREADTH_MARGIN = 2e-3  # keeps y ≥ 0 between the points that are checked
 
 
@@ -135,6 +138,7 @@ def search(task: DesignTask, waves: WaveModel | None = None, steps: int = 5000, 
     Lackenby's variation joins in the polish. A surrogate, ``waves``, knows nothing of it and goes without.
     """
     task = task if waves is None else replace(task, variation=(0.0, 0.0))
+    _check_volume(task, _greatest_volume_m3(task) / task.parent.volume_m3 - 1, _REFAIRING)
     parent_n = task.recomputed_n(task.parent)
     required = task.parent.volume_m3 * (1 - task.volume_loss)
     fitness = _Fitness(task, waves, parent_n, required * (1 + _VOLUME_MARGIN))
@@ -151,13 +155,17 @@ def search(task: DesignTask, waves: WaveModel | None = None, steps: int = 5000, 
         shortfall = fitness.least_km_m(point) - hull.hydrostatics.km_m
         if hull.volume_m3 >= required and shortfall <= 0:
             break
+        if hull.volume_m3 >= required and shortfall > _OUT_OF_REACH * hull.hydrostatics.km_m:
+            break
         believed = fitness.family(point).volume_m3(point[:_COUNT])
         fitness.volume_m3 = believed * required / hull.volume_m3 * (1 + _VOLUME_MARGIN)
         fitness.km_margin += max(shortfall, 0) / hull.hydrostatics.km_m
         point = fitness.polished(point)
         hull = fitness.family(point).hull(point[:_COUNT])
     design, change = point[:_COUNT], hull.volume_m3 / task.parent.volume_m3 - 1
-    _check_feasible(task, design, change)
+    _check_volume(task, change)
+    if least_breadth_factor(design) < 0:
+        raise InputError("every design within the bounds has negative half-breadths. Lower the bounds of a.")
     figures = (fitness.resistance_n(point), task.recomputed_n(hull), parent_n, change)
     touched, faults = _limits_touched(fitness, point, hull), _faults(fitness, point, hull)
     curves = annealed.current_costs, annealed.best_costs
@@ -265,14 +273,20 @@ def _by_holtrop(task: DesignTask, family: HullFamily, parent: Form, design: np.n
     return float(np.nan_to_num(task.weights @ parts.bare_hull, nan=1e12))
 
 
-def _check_feasible(task: DesignTask, design: np.ndarray, volume_change: float) -> None:
-    if volume_change < -task.volume_loss - 1e-9:
+def _greatest_volume_m3(task: DesignTask) -> float:
+    """Volume grows with each dimension, falls with each a, and is nearly linear in the variation."""
+    low, high = task.search_bounds
+    design = np.append(high[:3], low[3:_COUNT])
+    corners = set(product(*zip(low[_COUNT:], high[_COUNT:], strict=True)))
+    return max(task.family.varied(*corner).volume_m3(design) for corner in corners)
+
+
+def _check_volume(task: DesignTask, volume_change: float, tolerance: float = 1e-9) -> None:
+    if volume_change < -task.volume_loss - tolerance:
         raise InputError(
             f"no design within the bounds keeps the volume: the best loses {-volume_change:.2%}, against a "
             f"limit of {task.volume_loss:.2%}. Widen the hull study's bounds or raise volume_loss_pct."
         )
-    if least_breadth_factor(design) < 0:
-        raise InputError("every design within the bounds has negative half-breadths. Lower the bounds of a.")
 
 
 def _faults(fitness: _Fitness, point: np.ndarray, hull: Hull) -> list[str]:

@@ -59,9 +59,10 @@ def _add_optimum(
 ) -> None:
     length, beam, draught = optimum.design[:3]
     change = "cuts" if optimum.cut_pct >= 0 else "raises"
-    result.headline += (
-        f" The best form (L {length:.4g}, B {beam:.4g}, T {draught:.4g} m) {change} weighted resistance by "
-        f"{abs(optimum.cut_pct):.1f} %, by {METHOD_NAMES[task.method]}. {qualified(verdict)}"
+    result.headline = (
+        f"The best form (L {length:.4g}, B {beam:.4g}, T {draught:.4g} m) {change} weighted resistance by "
+        f"{abs(optimum.cut_pct):.1f} %, by {METHOD_NAMES[task.method]}. {qualified(verdict)} "
+        f"Surrogates of Cw: {result.headline}"
     )
     result.metrics |= {
         "resistance_n": optimum.resistance_n,

@@ -55,4 +55,5 @@ def verdict_on(task: DesignTask, optimum: Optimum) -> Verdict:
 def _judged(task: DesignTask, hull: Hull) -> tuple[float, list[str]]:
     """The weighted resistance by the task's method, and the reasons to doubt it."""
     curve = task.curve(hull, task.speeds_for(hull.length_m))
-    return float(task.weights @ curve.table["total_resistance_n"]), curve.warnings
+    doubts = [warning.replace("use --method ", "set the study's method to ") for warning in curve.warnings]
+    return float(task.weights @ curve.table["total_resistance_n"]), doubts
