@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +11,7 @@ from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
 from ferrylab.io.table import Table
 from ferrylab.models.predictor import Predictor
+from ferrylab.models.recipe import Recipe
 from ferrylab.naval.shallow_water.limits import METHODS
 from ferrylab.naval.shallow_water.tuck import SlenderBody
 from ferrylab.sample import SAMPLE_DATA, SAMPLE_FILES
@@ -67,6 +66,16 @@ def test_the_leaderboard_has_families_formulas_and_references(result):
 
 def test_a_learned_model_beats_the_formulas_out_of_fold(result):
     assert result.metrics["best_learned_mape_pct"] < result.metrics["best_formula_mape_pct"]
+
+
+def test_on_few_conditions_only_a_clear_lead_displaces_the_linear_correction(sample):
+    runs = usable_runs(sample.frame)[0]
+    problem = squat_problem(runs, "sinkage_m", [], group="condition", metric="mape_pct")
+    linear, rival = Recipe("linear on Tuck"), Recipe("RBF on Tuck")
+    lucky = np.where(runs.condition % 2, 1.05, 1.13)
+    options = {linear: 1.1 * problem.measured, rival: lucky * problem.measured}
+    assert problem.judge().error(options[rival]) < 10 and problem.choose(options) == [linear.name]
+    assert problem.choose(options | {rival: 1.08 * problem.measured}) == [rival.name]
 
 
 def test_formulas_score_as_they_calculate(result, sample):

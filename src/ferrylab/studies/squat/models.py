@@ -42,6 +42,7 @@ _SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
 _GMDH_DEPTHS = (2, 3, 4)
 # On few conditions the freer families take time and gain nothing, so only the stiff ones correct Tuck.
 AMPLE_CONDITIONS = 30
+PLAINEST = f"linear on {TUCK}"
 _STIFF, _PAPERS = ("linear", "RBF", "Gaussian process"), ("ANFIS", "GMDH")
 _TOO_FREE = f"Below {AMPLE_CONDITIONS} conditions, ANFIS and GMDH on Tuck are shown but not chosen."
 
@@ -73,6 +74,15 @@ _FORM = {
 
 class _SquatProblem(Problem):
     """Its domain judges depth and speed together, and holds the hull's form near those that were tested."""
+
+    def choose(self, options: Mapping[Recipe, np.ndarray]) -> list[str]:
+        """On few conditions the best score is mostly luck, so it must clearly beat the linear correction."""
+        chosen = super().choose(options)
+        by_name = {recipe.name: predicted for recipe, predicted in options.items()}
+        if not chosen or PLAINEST not in by_name or self.table.condition.nunique() >= AMPLE_CONDITIONS:
+            return chosen
+        best = np.mean([by_name[name] for name in chosen], axis=0)
+        return chosen if self.judge(np.isfinite(best)).clearly_worse(by_name[PLAINEST], best) else [PLAINEST]
 
     def fit_domain(self) -> Domain:
         domain = super().fit_domain()
