@@ -1,6 +1,14 @@
+from io import StringIO
+
+import numpy as np
 import pandas as pd
 import pytest
+from tested_hulls import hull_in
 
+from ferrylab.design.ride import Ride
+from ferrylab.naval.constants import KNOT_M_S
+from ferrylab.naval.motions.strip import StripTheory
+from ferrylab.naval.motions.waves import SEA_STATES
 from ferrylab.sample import SAMPLE_DATA
 
 WIGLEY = (SAMPLE_DATA / "wigley3_offsets.csv", "--draught", 0.1875)
@@ -89,3 +97,76 @@ def test_a_hull_that_no_method_reads_is_reported(cli, tmp_path):
     (tmp_path / "case.csv").write_text(CASE)
     answer = cli("squat", tmp_path / "case.csv", "--method", "barrass", "--offsets", *WIGLEY)
     assert "--offsets, --draught had no effect" in answer.err
+
+
+@pytest.mark.parametrize("heading", [180, 120, 270])
+def test_a_tanker_at_rest_heaves_as_wamit_has_it(cli, realfiles, heading):
+    wamit = np.loadtxt(realfiles / "responses/tanker.4")
+    period, *_, heave = wamit[(wamit[:, 1] == min(heading, 360 - heading)) & (wamit[:, 2] == 3), :4].T
+    ratios = 9.81 * period**2 / (2 * np.pi) / 256.86
+    kept = (ratios > 0.4) & (ratios < 5)
+    waves = ("--heading", heading, "--wavelengths", ",".join(map(str, ratios[kept])))
+    found = pd.DataFrame(cli("motions", realfiles / "hulls/tanker.gdf", "--froude", 0, *waves, *JSON).rows)
+    assert np.linalg.norm(found.heave_over_wave_amplitude - heave[kept]) < 0.06 * np.linalg.norm(heave[kept])
+
+
+@pytest.mark.slow
+def test_fitted_responses_give_the_comfort_of_the_theory_where_the_centre_is_far_aft(cli, tmp_path):
+    along, up = (grid.ravel() for grid in np.meshgrid(np.linspace(-1, 1, 21), np.linspace(0, 1, 7)))
+    breadths = 11 * (1 - np.abs(along) ** np.where(along > 0, 1.5, 8)) * (1 - (1 - up) ** 4)
+    lines, table = tmp_path / "lines.csv", tmp_path / "theory.csv"
+    pd.DataFrame({"x_m": 75 * along, "z_m": 6 * up, "half_breadth_m": breadths}).to_csv(lines, index=False)
+    table.write_text(cli("motions", lines, "--draught", 6, "--knots", 20, "--format", "csv").out)
+    # The centroid of the curve of areas, 1 - |u|^p in each half.
+    centre = (1 / 2 - 1 / 3.5 - (1 / 2 - 1 / 10)) / (1.5 / 2.5 + 8 / 9)
+    assert pd.read_csv(table).lcg_pct[0] == pytest.approx(50 * centre, abs=0.1)
+    fitted = cli("fit-rao", table, "--sea-states", 5, *JSON).rows
+    direct = Ride(StripTheory.of(hull_in(lines, 6)), 150).comfort(20 * KNOT_M_S, {5: SEA_STATES[5]})
+    felt = [[row["rms_acceleration_m_s2"] for row in rows] for rows in (fitted, direct)]
+    assert felt[0] == pytest.approx(felt[1], rel=0.03)
+    pd.read_csv(table).assign(lcg_pct=46).to_csv(table, index=False)
+    assert "column lcg_pct: 46" in cli("fit-rao", table, "--method", "vector").err
+
+
+def squat_of(cli, folder, settings, *flags):
+    """Of CASE and a second case with further columns."""
+    cases = pd.read_csv(StringIO(CASE))
+    pd.concat([cases, cases.assign(**settings)]).to_csv(folder / "cases.csv", index=False)
+    return cli("squat", folder / "cases.csv", *flags, *JSON)
+
+
+@pytest.mark.parametrize(
+    ("settings", "is_afloat"),
+    [
+        ({"channel_width_m": 80, "lateral_position_m": -34}, True),
+        ({"channel_width_m": 80, "lateral_position_m": -36}, False),
+        ({"channel_width_m": 80, "lateral_position_m": 36, "bank_slope": 3}, True),
+        ({"channel_width_m": 80, "lateral_position_m": 60}, False),
+        ({"side_bank_toe_m": 4}, False),
+        ({"side_bank_toe_m": 4, "side_bank_height_m": 1}, True),
+    ],
+)
+def test_a_ship_in_a_bank_has_no_squat(cli, tmp_path, settings, is_afloat):
+    row = squat_of(cli, tmp_path, settings, "--method", "tuck").rows[1]
+    assert (row["squat_m"] is not None) == is_afloat == ("lateral_position_m" not in row["note"])
+
+
+@pytest.mark.parametrize(
+    ("settings", "flags", "message"),
+    [
+        ({"bank_slope": 3}, (), "without channel_width_m: 1 case(s), first in row 3"),
+        ({"lateral_position_m": 9}, (), "no effect in open water"),
+        ({"side_bank_height_m": 2}, (), "without side_bank_toe_m"),
+        ({"side_bank_toe_m": 90, "channel_width_m": 100}, (), "beyond the canal's edge"),
+        ({"side_bank_toe_m": 20}, (), "only --method tuck sees"),
+        ({}, ("--offsets", *WIGLEY, "--closed-transom"), "--closed-transom had no effect"),
+        ({}, ("--offsets", *WIGLEY, "--scale-to", 50), "--scale-to had no effect"),
+        (
+            {},
+            ("--offsets", WIGLEY[0], "--draught", 0.1875, "--scale-to", "100,10,7"),
+            "7 m had no effect",
+        ),
+    ],
+)
+def test_squat_names_what_changes_no_answer(cli, tmp_path, settings, flags, message):
+    assert message in squat_of(cli, tmp_path, settings, *flags).err

@@ -16,7 +16,7 @@ from ferrylab.design.craft import read_craft
 from ferrylab.design.forms import COEFFICIENTS
 from ferrylab.design.particulars import BLOCK_COEFFICIENT, n_hulls, numbers
 from ferrylab.design.slender import FromLines, from_particulars
-from ferrylab.design.squat import Bodies, squat_of_table
+from ferrylab.design.squat import Bodies, idle_columns, squat_of_table
 from ferrylab.errors import InputError, warn
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
@@ -80,6 +80,8 @@ def run(args: argparse.Namespace) -> None:
         )
     answers = answers[answers.method.isin(methods)]
     report_reading(checked)
+    for remark in idle_columns(checked.frame, TUCK in methods):
+        warn(remark)
     for assumption in sorted(
         {text for texts in answers.assumptions.unique() for text in texts.split("; ")} - {""}
     ):
@@ -125,6 +127,7 @@ def _with_lines(args: argparse.Namespace) -> tuple[Table, FromLines]:
         raise InputError(
             f"{args.offsets} is one hull, but a case is a multihull. Add the column centre_spacing_m to it."
         )
+    _warn_of_idle_flags(args, lines, table.frame)
     blocks = lines.block_coefficients(table.frame)
     if borrows:
         note(f"note: the block coefficient is that of {lines.craft.name}.")
@@ -139,6 +142,21 @@ def _with_lines(args: argparse.Namespace) -> tuple[Table, FromLines]:
     if lines.craft.spacing_m:
         table = replace(table, frame=table.frame.assign(hull_type="catamaran"))
     return table, lines
+
+
+def _warn_of_idle_flags(args: argparse.Namespace, lines: FromLines, cases: pd.DataFrame) -> None:
+    hull = lines.craft.hull
+    if args.closed_transom:
+        warn("--closed-transom had no effect, since it changes only the resistance.")
+    if args.scale_to and not lines.is_own_size(cases).any():
+        warn("--scale-to had no effect, since the hull is stretched to each case.")
+    elif (args.draught is not None or args.waterline is not None) and not any(
+        math.isclose(cut.draught_m, hull.draught_m, rel_tol=1e-3) for cut in lines.hulls(cases)
+    ):
+        warn(
+            f"the hull's draught of {hull.draught_m:.4g} m had no effect: the cases are of its own size, so "
+            "it is cut at their draughts."
+        )
 
 
 def _with_a_waterline(args: argparse.Namespace, cases: pd.DataFrame) -> argparse.Namespace:

@@ -72,7 +72,8 @@ def squat_of_table(
         identity.join(answers).assign(assumptions=_assumptions(frame, clearance_m)).reset_index(drop=True)
     )
     problems = {problem.row: problem_in_words(problem) for problem in reversed(checked.problems)}
-    return answers.assign(note=answers[SOURCE_ROW].map(problems).fillna(answers.note).astype("str")), checked
+    notes = answers[SOURCE_ROW].map(problems).astype("str").fillna(answers.note)
+    return answers.assign(note=notes), checked
 
 
 def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
@@ -87,6 +88,31 @@ def _assumptions(cases: pd.DataFrame, clearance_m: float | None) -> pd.Series:
     return pd.Series(
         join_remarks({text: rows.to_numpy() for text, rows in remarks.items()}), cases.index, "str"
     )
+
+
+def idle_columns(cases: pd.DataFrame, by_theory: bool) -> list[str]:
+    """Why values that describe the fairway change no answer: a remark for each cause, with its first row."""
+    at = completed(cases)
+    in_canal, has_bank = np.isfinite(at.channel_width_m), np.isfinite(at.side_bank_toe_m)
+    off_centre, shaped = (
+        at.lateral_position_m != 0,
+        (at.side_bank_slope > 0) | (at.side_bank_height_m < np.inf),
+    )
+    causes = {
+        "bank_slope has no effect without channel_width_m": (at.bank_slope > 0) & ~in_canal,
+        "lateral_position_m has no effect in open water": off_centre & ~in_canal & ~has_bank,
+        "the side bank's slope and height have no effect without side_bank_toe_m": shaped & ~has_bank,
+        "side_bank_toe_m has no effect beyond the canal's edge": has_bank
+        & (at.side_bank_toe_m >= passage_of(at).mean_width_m / 2),
+        "a side bank or a position off the centre line adds squat, which only --method tuck sees": (
+            (has_bank | off_centre & in_canal) & (not by_theory)
+        ),
+    }
+    return [
+        f"{cause}: {rows.sum()} case(s), first in row {cases[SOURCE_ROW][rows].iloc[0]}."
+        for cause, rows in causes.items()
+        if rows.any()
+    ]
 
 
 def completed(cases: pd.DataFrame) -> pd.DataFrame:
@@ -120,13 +146,21 @@ def passage_of(filled: pd.DataFrame) -> Passage:
 def why_impossible(filled: pd.DataFrame) -> pd.Series:
     """For each completed case, what rules it out, or an empty text."""
     at = dict(zip(_PASSAGE_COLUMNS, filled[_PASSAGE_COLUMNS].to_numpy(dtype=float).T, strict=True))
-    keel_width = at["channel_width_m"] + 2 * at["bank_slope"] * (at["water_depth_m"] - at["draught_m"])
+    under_keel, half_beam = at["water_depth_m"] - at["draught_m"], at["beam_m"] / 2
+    keel_width = at["channel_width_m"] + 2 * at["bank_slope"] * under_keel
+    bank_at_keel = at["side_bank_toe_m"] + at["side_bank_slope"] * under_keel
     reasons = {
         **{f"{name} is missing": np.isnan(at[name]) for name in _PASSAGE_COLUMNS},
         "aground at rest: the depth is not above the draught": at["water_depth_m"] <= at["draught_m"],
         "the canal is no wider than the ship": keel_width <= at["beam_m"],
         "the side bank's slope or height is negative": (at["side_bank_slope"] < 0)
         | (at["side_bank_height_m"] < 0),
+        "the ship's side is in the bank: lateral_position_m counts from the canal's centre line": (
+            np.abs(at["lateral_position_m"]) + half_beam > keel_width / 2
+        ),
+        "the ship lies on the side bank: check side_bank_toe_m and lateral_position_m": (
+            (at["lateral_position_m"] + half_beam > bank_at_keel) & (at["side_bank_height_m"] > under_keel)
+        ),
     }
     first = np.select(list(reasons.values()), range(len(reasons)), len(reasons))
     return pd.Series(np.array([*reasons, ""], dtype=object)[first], filled.index, dtype=object)

@@ -60,8 +60,8 @@ def _check(block: float, midship: float, waterplane: float) -> None:
     for name, value in (("midship_coefficient", midship), ("waterplane_coefficient", waterplane)):
         if not block < value <= 1:
             raise InputError(
-                f"{name} is {value:.3g}, but a hull with a block coefficient of {block:.3g} needs one above "
-                "that, and 1 at most. Correct it, or the displacement."
+                f"{name} is {value:.3g}, but a hull with a block coefficient of {block:.3g} on its "
+                "waterline needs one above that, and 1 at most. Correct it, or the displacement."
             )
 
 
