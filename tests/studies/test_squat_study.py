@@ -7,6 +7,7 @@ from tested_hulls import hull_in
 
 from ferrylab.design.squat import completed, passage_of
 from ferrylab.errors import InputError
+from ferrylab.formula.program import Formula
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.reader import read_table
 from ferrylab.io.table import Table
@@ -106,6 +107,18 @@ def test_without_offsets_the_form_comes_from_the_particulars_and_the_study_says_
     assumed, known = theory_of(runs), theory_of(runs, offsets)
     assert "add its offsets" in assumed.remarks[0] and not known.remarks
     assert list(assumed.runs.tuck_squat_m) == pytest.approx(list(known.runs.tuck_squat_m), rel=0.3)
+
+
+def test_each_tested_hull_is_predicted_on_its_own_form():
+    runs = pd.DataFrame(
+        {"hull": ["A", "A", "B", "C"], "beam_m": [0.66, 0.66, 0.6, 0.66], "lcf_pct": [-7, -7, 2, 2]}
+    ).assign(lpp_m=4, draught_m=0.16, block_coefficient=0.6, lcb_pct=-2, water_depth_m=0.24, speed_m_s=0.6)
+    theory = theory_of(runs)
+    cases = completed(runs).clip(upper=1e9).assign(tuck_squat_m=0.0)
+    found, own = Formula.of(theory.expression)(cases), theory.runs.tuck_squat_m
+    assert list(found[:3]) == pytest.approx(list(own[:3]), rel=1e-3)
+    # C has the proportions of A, and another form.
+    assert [remark[:11] for remark in theory.remarks if "do not tell" in remark] == ["For C give "]
 
 
 def test_the_report_draws_the_papers_figures(result, folder):

@@ -42,7 +42,7 @@ _SET_SHAPES = ("triangular", "trapezoidal", "bell", "gaussian")
 _GMDH_DEPTHS = (2, 3, 4)
 # On few conditions the freer families take time and gain nothing, so only the stiff ones correct Tuck.
 AMPLE_CONDITIONS = 30
-PLAINEST = f"linear on {TUCK}"
+_LINEAR_CORRECTIONS = (f"linear on {TUCK}", "linear on Huuska")
 _STIFF, _PAPERS = ("linear", "RBF", "Gaussian process"), ("ANFIS", "GMDH")
 _TOO_FREE = f"Below {AMPLE_CONDITIONS} conditions, ANFIS and GMDH on Tuck are shown but not chosen."
 
@@ -55,7 +55,7 @@ _SET_UP = {
     ),
 }
 
-_OPEN_WATER_M = 1e9  # a formula holds finite numbers only
+OPEN_WATER_M = 1e9  # a formula holds finite numbers only
 _LEAST_SET_UP_RANGE = 0.1
 _HEAVY_LOADING = 5.0  # n·T/V: an advance ratio near 0.3
 _TEACHING_SPREAD = 0.03  # of C_B: less than this is one hull at several draughts
@@ -76,13 +76,15 @@ class _SquatProblem(Problem):
     """Its domain judges depth and speed together, and holds the hull's form near those that were tested."""
 
     def choose(self, options: Mapping[Recipe, np.ndarray]) -> list[str]:
-        """On few conditions the best score is mostly luck, so it must clearly beat the linear correction."""
+        """On few conditions the best score is mostly luck, so it must clearly beat the linear corrections."""
         chosen = super().choose(options)
-        by_name = {recipe.name: predicted for recipe, predicted in options.items()}
-        if not chosen or PLAINEST not in by_name or self.table.condition.nunique() >= AMPLE_CONDITIONS:
+        if not chosen or self.table.condition.nunique() >= AMPLE_CONDITIONS:
             return chosen
+        by_name = {recipe.name: predicted for recipe, predicted in options.items()}
         best = np.mean([by_name[name] for name in chosen], axis=0)
-        return chosen if self.judge(np.isfinite(best)).clearly_worse(by_name[PLAINEST], best) else [PLAINEST]
+        judge = self.judge(np.isfinite(best))
+        linear = judge.ranked({name: by_name[name] for name in _LINEAR_CORRECTIONS if name in by_name})[:1]
+        return linear if linear and not judge.clearly_worse(by_name[linear[0]], best) else chosen
 
     def fit_domain(self) -> Domain:
         domain = super().fit_domain()
@@ -120,12 +122,12 @@ def _inputs(runs: pd.DataFrame, extra_inputs: Sequence[str]) -> list[Input]:
         Input("block_coefficient"),
         Input("speed_m_s", "m/s", KNOT_M_S * column("speed_kn")),
         Input("speed_kn", "kn"),
-        Input("channel_width_m", "m", _OPEN_WATER_M, "open water"),
+        Input("channel_width_m", "m", OPEN_WATER_M, "open water"),
         Input("bank_slope", "", 0.0),
         Input("lateral_position_m", "m", 0.0, "on the centre line"),
-        Input("side_bank_toe_m", "m", _OPEN_WATER_M),
+        Input("side_bank_toe_m", "m", OPEN_WATER_M),
         Input("side_bank_slope", "", 0.0),
-        Input("side_bank_height_m", "m", _OPEN_WATER_M),
+        Input("side_bank_height_m", "m", OPEN_WATER_M),
         Input(TUCK_COLUMN, "m", 0.0, "the tested hull's form in Tuck's theory"),
         Input("propeller_rate_1_s", "1/s", 0.0, "towed: a turning propeller adds squat"),
     ]

@@ -171,6 +171,10 @@ def _limits(table: Table, runs: pd.DataFrame, settings: Settings) -> list[str]:
         f"The runs are of {'one hull' if hulls == 1 else 'two hulls'}, and the error is for a new depth or "
         "speed of a tested hull: it does not carry to other hulls. For those, use a model on Tuck, and give "
         f"their own {TUCK_COLUMN} from ferrylab squat --method tuck.": hulls < _FEWEST_HULLS_TO_FOLD,
+        f"The error is for a hull that was not tested, given its own {TUCK_COLUMN} from ferrylab squat "
+        "--method tuck. Without that, a model on Tuck borrows the nearest tested hull's form.": (
+            hulls >= _FEWEST_HULLS_TO_FOLD and settings.protocol != "paper"
+        ),
         f"With {conditions} conditions, the stated error depends much on the folds: try other seeds.": (
             conditions < AMPLE_CONDITIONS
         ),
