@@ -11,7 +11,6 @@ from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import wait
 from prefect.runtime import deployment, flow_run
-from prefect.utilities.timeout import timeout
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.flows.artifacts import publish_intake, publish_leaderboard
@@ -19,6 +18,7 @@ from ferrylab.flows.fits import Fits, finish_fits, run_fits
 from ferrylab.flows.notification import notify_of_failure
 from ferrylab.flows.server import own_server_input
 from ferrylab.flows.steps import shown_step
+from ferrylab.flows.time_limit import OutOfTime, time_limit
 from ferrylab.flows.watcher import watched
 from ferrylab.tasks.ingest import ingest
 from ferrylab.tasks.outcome import outcome_line, raise_for_failures
@@ -32,10 +32,6 @@ from ferrylab.workspace.lock import locked
 from ferrylab.workspace.params import Params, load_params
 
 LAST_TASK = "record in DVC"
-
-
-class _OutOfTime(TimeoutError):
-    pass
 
 
 class StudiesFailed(ServiceError):
@@ -102,12 +98,12 @@ def _run_in_time(
     limit_s = 60 * params.time_limit_minutes
     try:
         with (
-            timeout(limit_s or None, _OutOfTime),
+            time_limit(limit_s),
             locked(workspace),
             watched(workspace, str(flow_run.id), limit_s, own_server_input()),
         ):
             _run_steps(workspace, params, studies, force, unattended)
-    except _OutOfTime:
+    except OutOfTime:
         raise ServiceError(
             f"The run passed its limit of {params.time_limit_minutes:g} minutes and was stopped. Finished "
             "studies are kept: run again, or raise time_limit_minutes in params.yaml."

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from ferrylab.cli.output import add_format_argument, emit, note
-from ferrylab.cli.progress import progress
 from ferrylab.cli.reading import add_read_arguments, read_options, report_reading
 from ferrylab.errors import InputError, warn
 from ferrylab.io.reader import read_own_table
@@ -20,6 +19,7 @@ from ferrylab.studies.regression import compare
 from ferrylab.studies.statements import champion_in_words, simplest_in_words, stated_error
 from ferrylab.tasks.workers import LocalPool, worker_count
 from ferrylab.workspace.params import Params
+from ferrylab.workspace.progress import progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
