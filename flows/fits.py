@@ -1,6 +1,7 @@
 """Each job of a study as a Prefect task, in local worker processes or on Dask."""
 
 import logging
+import sys
 import threading
 from collections import Counter
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.task_runners import ThreadPoolTaskRunner
 
 from ferrylab.errors import ServiceError
+from ferrylab.flows.slots import Slots
 from ferrylab.studies.jobs import Job, Outcome
 from ferrylab.tasks.workers import STOPPED, LocalPool, dask_address, worker_count
 from ferrylab.workspace.params import Params
@@ -23,6 +25,15 @@ log = logging.getLogger(__name__)
 
 # Not a task's argument: Prefect sends a task's arguments to the Dask workers that run its subtasks.
 _current: ContextVar["Fits"] = ContextVar("fits")
+
+# A study writes its plots and runs on one core, once its fits are done. Those that write longest get the
+# workers first, so that the others' fits fill the remaining cores meanwhile.
+_LONGEST_WRITERS = ("seakeeping", "hull", "squat")
+_NICENESS = 4  # of the workers, so that the writing keeps a whole core
+
+
+def rank(study: str) -> int:
+    return _LONGEST_WRITERS.index(study) if study in _LONGEST_WRITERS else len(_LONGEST_WRITERS)
 
 
 class _JobFailed(Exception):
@@ -54,7 +65,7 @@ def finish_fits(study: str) -> None:
 
 
 class Fits(ExitStack):
-    """Where the flow's jobs run. Workers start with the first job, so an idle run starts none."""
+    """Where the flow's jobs run. Unless warmed up, workers start with the first job."""
 
     def __init__(self, params: Params) -> None:
         super().__init__()
@@ -63,6 +74,7 @@ class Fits(ExitStack):
         self._ended = False
         self._runner: Any = None
         self._pool: LocalPool | None = None
+        self._slots = Slots(worker_count(params) if params.cluster == "none" else sys.maxsize)
         self._rounds: Counter[str] = Counter()
         self._progress = self.enter_context(closing(FitProgress()))
 
@@ -74,31 +86,48 @@ class Fits(ExitStack):
         self._ended = True  # after Ctrl-C, a study's thread may still come with jobs
         return super().__exit__(*details)
 
+    def warm_up(self) -> None:
+        """Let local workers load the model families now, while their cores are idle."""
+        if self._params.cluster == "none":
+            self._runner = self._start()
+            assert self._pool is not None
+            self._pool.warm_up()
+
     def run(self, study: str, jobs: Sequence[Job]) -> list[Outcome]:
-        with self._guard:
-            if self._ended:
-                raise ServiceError(STOPPED)
-            self._runner = self._runner or self._start()
-            self._progress.plan(study)
-            futures = [
-                self._runner.submit(
-                    fit, {"name": self._task_name(study, job), "job": _Sealed(job), "pool": self._pool}
-                )
-                for job in jobs
-            ]
+        self._progress.plan(study)
+        longest_first = sorted(range(len(jobs)), key=lambda index: -jobs[index].share)
+        futures = {index: self._submit(study, jobs[index], jobs) for index in longest_first}
         outcomes = []
-        for job, future in zip(jobs, futures, strict=True):
+        for index, job in enumerate(jobs):
             try:
-                outcomes.append(future.result().content)
+                outcomes.append(futures[index].result().content)
             except CancelledError:
                 raise ServiceError(STOPPED) from None
             except _JobFailed as failure:
                 outcomes.append(Outcome(job.name, error=str(failure)))
-            self._progress.advance(study, job, jobs)
         return outcomes
 
     def finish(self, study: str) -> None:
         self._progress.finish(study)
+
+    def _submit(self, study: str, job: Job, among: Sequence[Job]) -> Any:
+        def ended(_future: Any) -> None:
+            self._slots.give_back()
+            self._progress.advance(study, job, among)
+
+        self._slots.take(rank(study))
+        try:
+            with self._guard:
+                if self._ended:
+                    raise ServiceError(STOPPED)
+                self._runner = self._runner or self._start()
+                name = self._task_name(study, job)
+                future = self._runner.submit(fit, {"name": name, "job": _Sealed(job), "pool": self._pool})
+        except BaseException:
+            self._slots.give_back()
+            raise
+        future.add_done_callback(ended)
+        return future
 
     def _task_name(self, study: str, job: Job) -> str:
         """A model that stays in the race is fitted again in each round."""
@@ -114,5 +143,5 @@ class Fits(ExitStack):
             return self.enter_context(DaskTaskRunner(address=address))
         size = worker_count(self._params)
         runner: Any = self.enter_context(ThreadPoolTaskRunner(max_workers=size))
-        self._pool = self.enter_context(closing(LocalPool(size)))
+        self._pool = self.enter_context(closing(LocalPool(size, _NICENESS)))
         return runner

@@ -10,6 +10,7 @@ from typing import Any
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.flows.idle import finish_if_idle
 from ferrylab.flows.server import answers, prefect_server
+from ferrylab.tasks.tracking_store import open_store, shared_uri
 from ferrylab.workspace.environment import prepare_process
 from ferrylab.workspace.fingerprints import digest
 from ferrylab.workspace.layout import Workspace
@@ -19,7 +20,13 @@ from ferrylab.workspace.params import load_params
 log = logging.getLogger(__name__)
 
 _RECORDING_PATIENCE_S = 30
-_NEEDED_BY_A_FIRST_RUN = ("great_expectations", "mlflow.pyfunc", "ferrylab.studies.regression")
+_NEEDED_BY_A_FIRST_RUN = (
+    "dvc.repo",
+    "great_expectations",
+    "mlflow.pyfunc",
+    "ferrylab.studies.regression",
+    "ferrylab.studies.regression_output",
+)
 
 
 def run_once(workspace: Workspace, **options: Any) -> None:
@@ -39,8 +46,8 @@ def _run_flow(workspace: Workspace, options: dict[str, Any]) -> None:
     with prefect_server(workspace, for_one_run=True) as server:
         from ferrylab.flows.pipeline import StudiesFailed, pipeline  # loads while the server starts
 
-        for module in _NEEDED_BY_A_FIRST_RUN if server.is_new else ():
-            import_module(module)
+        if server.is_new:
+            _prepare_first_run(workspace)
         server.wait_until_ready()
         try:
             state = pipeline(str(workspace.root), **options, return_state=True)
@@ -58,6 +65,15 @@ def _run_flow(workspace: Workspace, options: dict[str, Any]) -> None:
         _wait_until_recorded(state.state_details.flow_run_id, reached_report)
         if not reached_report:
             state.result()
+
+
+def _prepare_first_run(workspace: Workspace) -> None:
+    """Use the time in which the server makes its database. A fault shows again in the step that it hits."""
+    for module in _NEEDED_BY_A_FIRST_RUN:
+        import_module(module)
+    if not shared_uri(params := load_params(workspace)):
+        with suppress(ServiceError, OSError):
+            open_store(workspace, params)
 
 
 def serve(workspace: Workspace, port: int = 0) -> None:

@@ -14,12 +14,13 @@ from prefect.runtime import deployment, flow_run
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.flows.artifacts import publish_intake, publish_leaderboard
-from ferrylab.flows.fits import Fits, finish_fits, run_fits
+from ferrylab.flows.fits import Fits, finish_fits, rank, run_fits
 from ferrylab.flows.notification import notify_of_failure
 from ferrylab.flows.server import own_server_input
 from ferrylab.flows.steps import shown_step
 from ferrylab.flows.time_limit import OutOfTime, time_limit
 from ferrylab.flows.watcher import watched
+from ferrylab.studies.registry import BUILT_IN
 from ferrylab.tasks.ingest import ingest
 from ferrylab.tasks.outcome import outcome_line, raise_for_failures
 from ferrylab.tasks.report import write_report
@@ -30,6 +31,7 @@ from ferrylab.workspace.environment import prepare_process
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.lock import locked
 from ferrylab.workspace.params import Params, load_params
+from ferrylab.workspace.results import load_status
 
 LAST_TASK = "record in DVC"
 
@@ -118,10 +120,13 @@ def _run_steps(
 
     chosen = params.chosen(studies)
     retried("snapshot", snapshot)(workspace, params, unattended=unattended, reread=force)
-    ingest(workspace, params, shown_step)
-    publish_intake(workspace)
-    with Fits(params):
-        runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in chosen]
+    with Fits(params) as fits:
+        if any(name in BUILT_IN and load_status(workspace, name) is None for name in chosen):
+            fits.warm_up()
+        ingest(workspace, params, shown_step)
+        publish_intake(workspace)
+        in_order = sorted(chosen, key=rank)
+        runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in in_order]
         wait(runs)
     for run in runs:
         with suppress(StudiesFailed):

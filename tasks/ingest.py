@@ -1,19 +1,22 @@
 """Read every file in data/, validate it, and give each study its good rows."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from ferrylab.errors import InputError, warn
 from ferrylab.files import replacing_folder, write_text
 from ferrylab.io.reader import merge_tables
 from ferrylab.io.store import save_table
-from ferrylab.io.table import Table
+from ferrylab.io.table import Problem, Table
 from ferrylab.io.tables.checks import describe, problems_frame
 from ferrylab.io.writing import read_json, records, write_csv, write_json
 from ferrylab.studies.registry import BUILT_IN, study_spec
 from ferrylab.tasks.data_docs import noting_validations, write_data_docs
-from ferrylab.tasks.data_files import Findings, read_data_files
+from ferrylab.tasks.data_files import Findings, Key, read_data_files
 from ferrylab.tasks.outcome import Step, unseen_step
 from ferrylab.tasks.revisions import ingest_revision
 from ferrylab.tasks.validation import TooFewRows, validate_for_study
@@ -35,6 +38,12 @@ log = logging.getLogger(__name__)
 _ROWS_IN_REPORT = 300
 _ROWS_IN_LOG = 5
 _STAMP_FILE = "fingerprint.json"
+
+
+class _Verdict(NamedTuple):
+    table: Table
+    undecided: list[Problem]  # bad cells that the study judges
+    refusal: str = ""
 
 
 def ingest(workspace: Workspace, params: Params, step: Step = unseen_step) -> None:
@@ -79,10 +88,11 @@ def _read_and_validate(workspace: Workspace, params: Params, step: Step) -> Inta
             findings = read_data_files(workspace, params, account)
             faults += _unreadable(findings.files)
         with step("validate") as faults, noting_validations() as validations:
+            verdict = cache(partial(_validated, workspace, findings))  # studies share some tables
             checked = [
                 table
                 for study in params.studies
-                for table in _supply(workspace, findings, study, tables / study)
+                for table in _supply(findings, verdict, study, tables / study)
             ]
             faults += _rejections(tables, findings.files)
             docs = write_data_docs(validations, account / DOCS_FOLDER)
@@ -104,7 +114,18 @@ def _rejections(tables: Path, files: list[FileEntry]) -> list[str]:
     return [line for text in texts for line in text.splitlines() if line not in unread]
 
 
-def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) -> list[Table]:
+def _validated(workspace: Workspace, findings: Findings, key: Key) -> _Verdict:
+    table, name = merge_tables(findings.tables[key]), key[0]
+    try:
+        table, undecided = validate_for_study(table, workspace.expectations, name)
+    except InputError as error:
+        table = error.table or table if isinstance(error, TooFewRows) else replace(table, problems=[])
+        return _Verdict(table, [], str(error))
+    log.info("ingest: %s has %d good rows", name, len(table.frame))
+    return _Verdict(table, undecided)
+
+
+def _supply(findings: Findings, verdict: Callable[[Key], _Verdict], study: str, folder: Path) -> list[Table]:
     """Save a study's validated tables, or the reason why it has none. Returns what was validated."""
     write_text(folder / ".keep", "")  # DVC carries no empty folder
     checked = []
@@ -115,14 +136,11 @@ def _supply(workspace: Workspace, findings: Findings, study: str, folder: Path) 
         faults += findings.faults.get(key, [])
         if not findings.tables.get(key):
             continue
-        table = merge_tables(findings.tables[key])
-        try:
-            table, undecided = validate_for_study(table, workspace.expectations, name)
-            log.info("ingest: %s has %d good rows", name, len(table.frame))
+        table, undecided, refusal = verdict(key)
+        if refusal:
+            faults.append(refusal)
+        else:
             save_table(replace(table, problems=table.problems + undecided), folder)
-        except InputError as error:
-            faults.append(str(error))
-            table = error.table or table if isinstance(error, TooFewRows) else replace(table, problems=[])
         checked.append(table)
     if rejections:
         write_text(folder / REJECTION_FILE, "\n".join(rejections))

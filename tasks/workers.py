@@ -40,12 +40,16 @@ def worker_count(params: Params) -> int:
 class LocalPool:
     """Processes that start on first use and end with this one, even when it is killed."""
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int, niceness: int = 0) -> None:
+        self.size, self._niceness = size, niceness
         self._executor: Any = None
         self._closed = False
         self._guard = threading.Lock()
         self._progress = FitProgress()
+
+    def warm_up(self) -> None:
+        for _ in range(self.size):
+            self._started().submit(_load_families)
 
     def run(self, job: Job) -> Outcome:
         """Run a job and wait for it. If a worker dies, the job gets one more try."""
@@ -86,7 +90,7 @@ class LocalPool:
                 raise ServiceError(STOPPED)
             if self._executor is None:
                 self._executor = ProcessPoolExecutor(
-                    self.size, initializer=_prepare_worker, initargs=(os.getpid(),)
+                    self.size, initializer=_prepare_worker, initargs=(os.getpid(), self._niceness)
                 )
             return self._executor
 
@@ -138,7 +142,11 @@ def job_runner(params: Params) -> Iterator[RunJobs]:
         yield lambda jobs: client().gather([client().submit(job.run, pure=False) for job in jobs])
 
 
-def _prepare_worker(parent_id: int) -> None:
+def _load_families() -> None:
+    import_module("ferrylab.studies.families")
+
+
+def _prepare_worker(parent_id: int, niceness: int) -> None:
     """A worker ends when its parent does."""
 
     def watch(parent: psutil.Process) -> None:
@@ -148,6 +156,8 @@ def _prepare_worker(parent_id: int) -> None:
         finally:
             os._exit(1)
 
+    if hasattr(os, "nice"):
+        os.nice(niceness)
     collect_garbage_less_often()
     warnings.showwarning = show_warning
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle

@@ -20,14 +20,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
-from ferrylab.io.writing import write_json
+from ferrylab.io.writing import plain, write_json
 from ferrylab.workspace.fingerprints import digest, file_hash, imported_sources
 
 if TYPE_CHECKING:
     import pandas as pd
     from mlflow import MlflowClient
 
-    from ferrylab.formula.program import Formula, Input
+    from ferrylab.formula.program import Input
     from ferrylab.models.predictor import Predictor
 
 MODEL_FILE, RECIPE_FILE = "model.json", "recipe.json"
@@ -62,7 +62,7 @@ class ModelLogger(ExitStack):
         }
         logged = self._client.create_logged_model(experiment_id, "model", run_id, tags)
         shutil.copyfile(path, folder / "artifacts" / MODEL_FILE)
-        write_json(folder / "artifacts" / RECIPE_FILE, recipe)
+        (folder / "artifacts" / RECIPE_FILE).write_text(json.dumps(plain(recipe)), encoding="utf-8")
         described = Model.load(folder)
         described.run_id, described.model_id, described.model_uuid = run_id, logged.model_id, uuid4().hex
         described.metadata = {
@@ -114,23 +114,23 @@ def save_model(predictor: Predictor, path: Path, folder: Path) -> None:
 
 def _columns(predictor: Predictor) -> list[tuple[Input, bool, bool]]:
     """Each input of any formula in the model, whether it is text, and whether it must be given."""
-    formulas = list(_formulas(predictor.to_dict()))
-    inputs = {item.name: item for formula in reversed(formulas) for item in formula.inputs}
-    texts = set(_text_columns(predictor.to_dict()))
+    saved = predictor.to_dict()
+    inputs = {item.name: item for item in reversed(list(_inputs(saved)))}
+    texts = set(_text_columns(saved))
     needed = {x.name for x in predictor.formula.numeric_inputs if x.default is None}
     if predictor.kind == "table":  # a user's own categories have no default
         needed |= {x.name for x in predictor.inputs}
     return [(inputs[name], name in texts, name in needed) for name in sorted(inputs)]
 
 
-def _formulas(saved: Any) -> Iterator[Formula]:
-    from ferrylab.formula.program import Formula
+def _inputs(saved: Any) -> Iterator[Input]:
+    from ferrylab.formula.program import Input
 
     if isinstance(saved, dict) and {"inputs", "steps", "result"} <= saved.keys():
-        yield Formula.from_dict(saved)
+        yield from map(Input.from_dict, saved["inputs"])
     elif isinstance(saved, dict | list):
         for part in saved.values() if isinstance(saved, dict) else saved:
-            yield from _formulas(part)
+            yield from _inputs(part)
 
 
 def _text_columns(saved: Mapping[str, Any]) -> list[str]:

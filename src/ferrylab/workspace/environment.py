@@ -1,6 +1,7 @@
 """What a process sets before Prefect, MLflow, DVC or Great Expectations loads."""
 
 import atexit
+import ctypes
 import gc
 import logging
 import os
@@ -34,15 +35,28 @@ _DEFAULTS = {
     "PREFECT_LOGGING_TO_API_WHEN_MISSING_FLOW": "ignore",
 }
 
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+
 
 def silence_telemetry() -> None:
     os.environ.update(_TELEMETRY_OFF)
 
 
 def collect_garbage_less_often() -> None:
-    """With the stack loaded, the default collector takes a third of the time of imports and exit."""
+    """With the stack loaded, the default collector takes a third of the time of imports and exit.
+
+    Freed memory is kept for reuse, too.
+    """
     gc.set_threshold(30_000)
     atexit.register(gc.freeze)
+    _keep_freed_memory()
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands NumPy's temporary arrays back to the system, and each new one then faults its pages in."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, 16 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 32 << 20)
 
 
 def prepare_process() -> None:
