@@ -26,14 +26,18 @@ log = logging.getLogger(__name__)
 # Not a task's argument: Prefect sends a task's arguments to the Dask workers that run its subtasks.
 _current: ContextVar["Fits"] = ContextVar("fits")
 
-# A study writes its plots and runs on one core, once its fits are done. Those that write longest get the
-# workers first, so that the others' fits fill the remaining cores meanwhile.
-_LONGEST_WRITERS = ("seakeeping", "hull", "squat")
+# Once its fits are done a study writes its plots and runs, on one core and one study at a time. The workers
+# take the studies in this order, so that the writing starts early and the longest fits run beside it.
+_SHORT_FITS_FIRST = ("hull", "seakeeping", "squat")
+_IN_ONE_ROUND = ("seakeeping",)
 _NICENESS = 4  # of the workers, so that the writing keeps a whole core
 
 
-def rank(study: str) -> int:
-    return _LONGEST_WRITERS.index(study) if study in _LONGEST_WRITERS else len(_LONGEST_WRITERS)
+def _rank(study: str, is_first_round: bool) -> int:
+    """A race's first round is short and sets the long ones going, so it comes before all else."""
+    if is_first_round and study not in _IN_ONE_ROUND:
+        return -1
+    return _SHORT_FITS_FIRST.index(study) if study in _SHORT_FITS_FIRST else len(_SHORT_FITS_FIRST)
 
 
 class _JobFailed(Exception):
@@ -75,6 +79,7 @@ class Fits(ExitStack):
         self._runner: Any = None
         self._pool: LocalPool | None = None
         self._slots = Slots(worker_count(params) if params.cluster == "none" else sys.maxsize)
+        self._begun: set[str] = set()
         self._rounds: Counter[str] = Counter()
         self._progress = self.enter_context(closing(FitProgress()))
 
@@ -95,8 +100,10 @@ class Fits(ExitStack):
 
     def run(self, study: str, jobs: Sequence[Job]) -> list[Outcome]:
         self._progress.plan(study)
+        rank = _rank(study, study not in self._begun)
+        self._begun.add(study)
         longest_first = sorted(range(len(jobs)), key=lambda index: -jobs[index].share)
-        futures = {index: self._submit(study, jobs[index], jobs) for index in longest_first}
+        futures = {index: self._submit(study, jobs[index], jobs, rank) for index in longest_first}
         outcomes = []
         for index, job in enumerate(jobs):
             try:
@@ -110,12 +117,12 @@ class Fits(ExitStack):
     def finish(self, study: str) -> None:
         self._progress.finish(study)
 
-    def _submit(self, study: str, job: Job, among: Sequence[Job]) -> Any:
+    def _submit(self, study: str, job: Job, among: Sequence[Job], rank: int) -> Any:
         def ended(_future: Any) -> None:
             self._slots.give_back()
             self._progress.advance(study, job, among)
 
-        self._slots.take(rank(study))
+        self._slots.take(rank)
         try:
             with self._guard:
                 if self._ended:

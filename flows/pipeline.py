@@ -14,7 +14,7 @@ from prefect.runtime import deployment, flow_run
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.flows.artifacts import publish_intake, publish_leaderboard
-from ferrylab.flows.fits import Fits, finish_fits, rank, run_fits
+from ferrylab.flows.fits import Fits, finish_fits, run_fits
 from ferrylab.flows.notification import notify_of_failure
 from ferrylab.flows.server import own_server_input
 from ferrylab.flows.steps import shown_step
@@ -125,8 +125,7 @@ def _run_steps(
             fits.warm_up()
         ingest(workspace, params, shown_step)
         publish_intake(workspace)
-        in_order = sorted(chosen, key=rank)
-        runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in in_order]
+        runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in chosen]
         wait(runs)
     for run in runs:
         with suppress(StudiesFailed):

@@ -6,6 +6,7 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -121,7 +122,7 @@ class _Snapshot:
         is taken, which at worst brings back a deleted file.
         """
         history = [*filter(None, [self._memo.get("version")]), *committed_versions(self._workspace), version]
-        known = [self._memo.get("files"), *map(self._versions.cached, history), *map(sample_listing, history)]
+        known = [self._memo.get("files"), *map(self._versions.at_hand, history)]
         if not self._memo and sample_listing(version) is None:
             known.append({})  # a clone that was never filled
         ours = self._ours()
@@ -158,6 +159,9 @@ class _Snapshot:
             self._keep(data, merge.displaced, "data.dvc names a version that replaces or lacks them")
             for name in set(merge.displaced) - set(merge.incoming):
                 (data / name).unlink()
+                for folder in Path(name).parents[:-1]:  # an incoming file may have a folder's name
+                    with suppress(OSError):
+                        (data / folder).rmdir()
             for name in merge.incoming:
                 with replacing(data / name) as draft:
                     shutil.move(Path(staging, name), draft)
@@ -199,6 +203,7 @@ class _Snapshot:
             version, files = self._dvc_add(stale)
         if earlier and (dropped := (self._versions.at_hand(earlier) or {}).keys() - files.keys()):
             warn(f"No longer in data/, and so not in the new version: {_named(dropped)}.")
+        self._versions.remember(version, files)
         seen = list(dict.fromkeys([version, *self._memo.get("seen", ())]))[:_VERSIONS_REMEMBERED]
         memo = {"version": version, "files": files, "stats": self._stats, "hashes": self._hashes}
         write_json(workspace.data_memo, {**memo, "seen": seen}, indent=None)

@@ -1,4 +1,4 @@
-"""The files of any version of data/: from the packaged sample, DVC's cache or its remote."""
+"""The files of any version of data/: from DVC's cache or remote, the packaged sample, or the workspace."""
 
 import shutil
 import tempfile
@@ -10,19 +10,21 @@ import yaml
 
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.files import replacing, write_text
-from ferrylab.io.writing import read_json
+from ferrylab.io.writing import read_json, write_json
 from ferrylab.sample import SAMPLE_DATA, copy_sample
 from ferrylab.sample.releases import copy_released_sample
 from ferrylab.tasks.repository.calls import with_dvc
-from ferrylab.workspace.data_pointer import Listing, folder_listing, folder_md5, listing_text
+from ferrylab.workspace.data_pointer import Listing, file_md5, folder_listing, folder_md5, listing_text
 from ferrylab.workspace.layout import Workspace
+
+_LISTINGS_KEPT = 20
 
 
 class Versions:
     """Reads the cache by the layout that DVC documents: ``files/md5/ab/cdef…``."""
 
     def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+        self._workspace, self._listings = workspace, workspace.state / "listings"
 
     def cached(self, version: str) -> Listing | None:
         entries = read_json(self._path(version))
@@ -30,8 +32,15 @@ class Versions:
 
     def at_hand(self, version: str) -> Listing | None:
         """A version's listing, if that needs no remote."""
-        cached = self.cached(version)
-        return sample_listing(version) if cached is None else cached
+        known = self.cached(version)
+        known = read_json(self._listings / version) if known is None else known
+        return sample_listing(version) if known is None else known
+
+    def remember(self, version: str, listing: Listing) -> None:
+        """With its listing, a version that `dvc gc` removes can be made again from data/ and displaced/."""
+        write_json(self._listings / version, listing, indent=None)
+        for old in sorted(self._listings.iterdir(), key=lambda path: -path.stat().st_mtime)[_LISTINGS_KEPT:]:
+            old.unlink()
 
     def listing(self, version: str) -> Listing:
         if (listing := self.at_hand(version)) is None:
@@ -49,7 +58,9 @@ class Versions:
                 if _copy_any_sample(version, Path(sample)):
                     sources = {name: Path(sample, name) for name in files}
                 else:
-                    self.fetch(version)
+                    sources |= self._in_workspace({x: files[x] for x in files if not sources[x].is_file()})
+            if not all(map(Path.is_file, sources.values())):
+                self.fetch(version)
             for name, source in sources.items():
                 if not source.is_file():
                     raise _unavailable(version, f"{name} is missing")
@@ -87,6 +98,16 @@ class Versions:
                         with replacing(self._path(md5)) as draft:
                             shutil.copyfile(Path(folder, name), draft)
 
+    def _in_workspace(self, files: Listing) -> dict[str, Path]:
+        """Those of these files that data/ or displaced/ holds under their name, with the same content."""
+        folders = [self._workspace.data, *self._workspace.displaced.glob("*/")]
+        return {
+            name: path
+            for name, md5 in files.items()
+            for folder in folders
+            if (path := folder / name).is_file() and file_md5(path) == md5
+        }
+
     def _path(self, md5: str) -> Path:
         return self._cache / "files" / "md5" / md5[:2] / md5[2:]
 
@@ -115,5 +136,6 @@ def _copy_any_sample(version: str, folder: Path) -> bool:
 def _unavailable(version: str, reason: str) -> InputError:
     return InputError(
         f"data.dvc names version {version}, which is not in DVC's cache or remote ({reason}). data/ is "
-        "unchanged. Ask whoever made that version to `dvc push`, or add the remote that holds it."
+        "unchanged. Ask whoever made that version to `dvc push`, or add the remote that holds it. "
+        "If it is gone for good, delete data.dvc: the next run versions data/ as it is."
     )

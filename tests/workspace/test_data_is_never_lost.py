@@ -81,6 +81,20 @@ def test_going_back_keeps_and_names_what_it_displaces(anna, going_back, capsys):
     assert "lacks them: new, old." in capsys.readouterr().err
 
 
+def test_a_stash_comes_back_after_its_version_has_left_the_cache(anna):
+    (anna.data / "tank").mkdir()
+    put(anna, old="edited", **{"tank/new": "mine"})
+    version_data(anna)
+    git(anna.root, "stash")
+    version_data(anna)
+    assert not (anna.data / "tank").exists()
+    dvc(anna, "gc", workspace=True, force=True)
+    git(anna.root, "checkout", "--", ".")
+    git(anna.root, "stash", "pop")
+    version_data(anna)
+    assert held(anna) == {"old": "edited", "tank/new": "mine"}
+
+
 def test_a_file_that_dvc_itself_removed_is_kept_unless_a_commit_holds_it(anna):
     put(anna, new="mine")
     version_data(anna)

@@ -2,6 +2,7 @@ import subprocess
 
 import pandas as pd
 import pytest
+import yaml
 from stack import CHECKOUT, call, edit_params
 
 from ferrylab.errors import InputError
@@ -154,3 +155,10 @@ def test_text_stays_text_in_csv():
         "-,0.0",
         "Ann,0.0",
     ]
+
+
+def test_the_example_concepts_of_an_empty_workspace_name_no_absent_file(tmp_path):
+    root = create_workspace(tmp_path, empty=True).root
+    concepts = yaml.safe_load((root / "concept.yaml").read_text(encoding="utf-8"))["concepts"]
+    assert concepts
+    assert all((root / concept["offsets"]).is_file() for concept in concepts if "offsets" in concept)

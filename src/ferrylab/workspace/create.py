@@ -43,7 +43,7 @@ def create_workspace(root: Path, empty: bool = False) -> Workspace:
         raise InputError(f"{root} is a file. Name a folder.")
     empty = empty or (workspace.data.is_dir() and any(workspace.data.iterdir()))
     texts = workspace_files(empty)
-    texts["concept.yaml"] = (SAMPLE_DATA.parent / "concept.yaml").read_text(encoding="utf-8")
+    texts["concept.yaml"] = _example_concepts(empty)
     for example in sorted((SAMPLE_DATA.parent / "examples").iterdir()):
         texts[f"examples/{example.name}"] = example.read_text(encoding="utf-8")
     if not empty:
@@ -67,6 +67,12 @@ def create_workspace(root: Path, empty: bool = False) -> Workspace:
     install_merge_drivers(workspace)
     allow_without_git(workspace)
     return workspace
+
+
+def _example_concepts(empty: bool) -> str:
+    """An empty workspace gets none of those that read a file of the sample."""
+    concepts = (SAMPLE_DATA.parent / "concept.yaml").read_text(encoding="utf-8").rstrip().split("\n\n")
+    return "\n\n".join(text for text in concepts if not (empty and ": data/" in text)) + "\n"
 
 
 def _add_ignore_rules(workspace: Workspace) -> None:

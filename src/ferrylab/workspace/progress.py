@@ -27,7 +27,7 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
 
 
 class Progress:
-    """One bar for parts that count alike. Without a terminal, ``say`` gets lines ``pause_s`` or more apart."""
+    """One bar for parts that count alike. Without a terminal, ``say`` gets lines ``pause_s`` apart."""
 
     def __init__(self, title: str, say: Callable[[str], None], pause_s: float = 0) -> None:
         self._title, self._say, self._pause_s = title, say, pause_s
