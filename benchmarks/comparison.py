@@ -53,7 +53,9 @@ def time_compare(what: str, table: pd.DataFrame, yardsticks: float, *flags: obje
     with TemporaryDirectory() as folder:
         table.to_csv(Path(folder, "table.csv"), index=False)
         wall, processor, told = timed("-m", "ferrylab", "compare", Path(folder, "table.csv"), *flags)
-    print(*told.splitlines()[-2:], sep="\n")
+    print(told[told.index("Best of") :], end="")
+    show(f"{what}: wall time, s (a yardstick is {yardstick()[0]:.1f} s)", wall)
+    show(f"{what}: cores kept busy", processor / wall)
     show(f"{what}: wall time in yardsticks", wall / yardstick()[0], at_most=yardsticks)
     show(f"{what}: processor time of all cores in yardsticks", processor / yardstick()[1])
     return float(re.findall(r"RMS error ([\d.]+)", told)[0])

@@ -169,3 +169,13 @@ def test_the_plot_has_a_panel_for_each_varying_input_in_its_own_units():
     assert [panel.get_xlabel() for panel in figure.axes] == ["lpp_m", r"\$a\$"]
     low = figure.axes[0].lines[0]
     assert (low.get_label(), *low.get_xydata()[0]) == ("low", pytest.approx(X[:, 0].min()), pytest.approx(1))
+
+
+def test_long_tailed_inputs_still_get_several_rules():
+    rng = np.random.default_rng(0)
+    x = rng.standard_t(5, (800, 7))
+    y = x[:, 0] + np.tanh(x[:, 1]) * x[:, 2]
+    plane = np.linalg.lstsq(with_ones(x[:300]), y[:300])[0]
+    model = ANFISRegressor().fit(x[:300], y[:300])
+    assert len(model.rules_) > 1
+    assert np.std(model.predict(x[300:]) - y[300:]) < 0.7 * np.std(with_ones(x[300:]) @ plane - y[300:])

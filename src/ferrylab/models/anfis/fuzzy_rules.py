@@ -13,6 +13,7 @@ from ferrylab.models.anfis.membership import Shape
 
 # Every rule fires at least this much, so where none fires the answer is the mean of them all.
 FLOOR = 1e-12
+_RADIUS_SHARES = (1.0, 0.7, 0.5, 0.35, 0.25, 0.18)
 _CLUSTERED_ROWS = 1000
 
 
@@ -63,13 +64,21 @@ def grid(shape: Shape, x: np.ndarray, count: int, overlap: float) -> Premises:
 def clusters(
     shape: Shape, x: np.ndarray, y: np.ndarray, radius: float, most: int, overlap: float
 ) -> Premises:
-    """A rule with sets of its own at each cluster of the inputs and the target."""
+    """A rule with sets of its own at each cluster of the inputs and the target.
+
+    One rule would be a mere plane, and long tails crowd the rows into one cluster. A smaller radius then
+    places the centres, and the sets keep their width.
+    """
     every = -(-len(x) // _CLUSTERED_ROWS)
     points = np.column_stack([x, y])[::every]
     spans = np.maximum(np.ptp(points, axis=0), 1e-6)
     # Distances grow with the root of the dimension. The radius keeps its usual meaning at three.
     radius *= np.sqrt(points.shape[1] / 3)
-    centres = points[subtractive_centres(points / spans, radius, most), :-1].T
+    for share in _RADIUS_SHARES:
+        found = subtractive_centres(points / spans, share * radius, most)
+        if len(found) >= min(most, 2):
+            break
+    centres = points[found, :-1].T
     reach = np.broadcast_to(overlap * radius * spans[:-1, None] / 2, centres.shape)
     rules = np.repeat(np.arange(centres.shape[1])[:, None], x.shape[1], axis=1)
     return Premises(shape, shape.repaired(np.stack(shape.around(centres, reach), axis=-1)), rules)
