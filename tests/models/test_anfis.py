@@ -171,11 +171,14 @@ def test_the_plot_has_a_panel_for_each_varying_input_in_its_own_units():
     assert (low.get_label(), *low.get_xydata()[0]) == ("low", pytest.approx(X[:, 0].min()), pytest.approx(1))
 
 
-def test_long_tailed_inputs_still_get_several_rules():
-    rng = np.random.default_rng(0)
-    x = rng.standard_t(5, (800, 7))
-    y = x[:, 0] + np.tanh(x[:, 1]) * x[:, 2]
-    plane = np.linalg.lstsq(with_ones(x[:300]), y[:300])[0]
-    model = ANFISRegressor().fit(x[:300], y[:300])
-    assert len(model.rules_) > 1
-    assert np.std(model.predict(x[300:]) - y[300:]) < 0.7 * np.std(with_ones(x[300:]) @ plane - y[300:])
+def test_long_tailed_inputs_still_get_several_rules_which_beat_a_plane():
+    ratios = []
+    for seed in range(5):
+        x = np.random.default_rng(seed).standard_t(5, (800, 7))
+        y = x[:, 0] + np.tanh(x[:, 1]) * x[:, 2]
+        plane = with_ones(x[300:]) @ np.linalg.lstsq(with_ones(x[:300]), y[:300])[0]
+        model = ANFISRegressor().fit(x[:300], y[:300])
+        assert len(model.rules_) > 1
+        ratios.append(np.std(model.predict(x[300:]) - y[300:]) / np.std(plane - y[300:]))
+    assert max(ratios) < 1
+    assert np.mean(ratios) < 0.7
