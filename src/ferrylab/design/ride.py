@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ferrylab.models.transfer.correction import Correction
 from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.motions.comfort import PASSENGER_LIMIT_M_S2
 from ferrylab.naval.motions.seaway import EncounteredSea
-from ferrylab.naval.motions.strip import StripTheory
+from ferrylab.naval.motions.strip import Motions, StripTheory
 from ferrylab.naval.motions.waves import SeaState, frequency_of_wavelength, jonswap
 
 Rows = list[dict[str, Any]]
@@ -108,10 +108,20 @@ class Ride:
         """Encounter frequencies, and how far the deck rises at each position per metre of wave."""
         if self.correction:
             met, heave, pitch = self.correction.motions(self.theory, speed_m_s, self._frequencies)
+        elif np.size(speed_m_s) == 1 and np.ndim(speed_m_s) < 2:
+            met, heave, pitch = _motions(
+                self.theory, np.asarray(speed_m_s).item(), self._frequencies.tobytes()
+            )
         else:
             met, heave, pitch = self.theory.motions(speed_m_s, self._frequencies)
         x = self.theory.middle_m + self.lpp_m * np.array([POSITIONS[name] for name in positions])
         return met, heave - np.multiply.outer(x, pitch)
+
+
+@lru_cache(maxsize=64)
+def _motions(theory: StripTheory, speed_m_s: float, frequencies: bytes) -> Motions:
+    """Sickness and the wave climate ask for the same, and so do like variants."""
+    return theory.motions(speed_m_s, np.frombuffer(frequencies))
 
 
 def _highest_knots(speeds_m_s: np.ndarray, accelerations: np.ndarray) -> float:

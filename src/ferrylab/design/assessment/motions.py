@@ -108,13 +108,20 @@ def _basis(ship: Ship, sources: Evidence, lines: Hull | None) -> _Basis | str:
 
 
 def _theory(ship: Ship, hull: Hull | Form, strips: int = STRIPS, panels: int = PANELS) -> StripTheory:
+    return _loaded(hull, ship.kg_m, ship.pitch_gyradius_m, ship.spacing_m, strips, panels)
+
+
+@lru_cache(maxsize=64)
+def _loaded(
+    hull: Hull | Form, kg_m: float, gyradius_m: float, spacing_m: float, strips: int, panels: int
+) -> StripTheory:
     if isinstance(hull, Form):
         shape = hull.shape
         flatter = round(hull.beam_m / hull.draught_m / (shape.beam_m / shape.draught_m), 12)
         sections = _solved(shape.hull, flatter, strips, panels).scaled(hull.draught_m / shape.draught_m)
     else:
         sections = _solved(hull, 1.0, strips, panels)
-    loading = {"kg_m": ship.kg_m, "gyradius_m": ship.pitch_gyradius_m, "spacing_m": ship.spacing_m}
+    loading = {"kg_m": kg_m, "gyradius_m": gyradius_m, "spacing_m": spacing_m}
     return StripTheory.on(sections, hull.length_m, hull.draught_m, **loading)
 
 
