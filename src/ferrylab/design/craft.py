@@ -103,20 +103,30 @@ def read_craft(
     draught_m: float | None = None,
     *,
     scale_to: Dimensions | None = None,
-    unsized_as: Dimensions | None = None,
     name: str | None = None,
     options: ReadOptions | None = None,
     **hull_options: bool,
 ) -> Craft:
     """Read offsets or a mesh. ``draught_m`` is at the file's own size, before ``scale_to`` stretches it.
 
-    A waterline in ``options.hull`` goes before it. A grid of fractions or of numbered stations takes its size
-    from ``unsized_as``, or else from ``scale_to``. A bad row is refused, not set aside.
+    A waterline in ``options.hull`` goes before it. A bad row is refused, not set aside.
     """
     options = options or ReadOptions()
-    known = dict(zip(("lpp_m", "beam_m", "draught_m"), unsized_as or scale_to or (None,) * 3, strict=True))
+    known = dict(zip(("lpp_m", "beam_m", "draught_m"), scale_to or (None,) * 3, strict=True))
     known["draught_m"] = draught_m or known["draught_m"]
-    table = _read(path, options, {key: value for key, value in known.items() if value})
+    table = read_offsets(path, options, {key: value for key, value in known.items() if value})
+    return craft_in(table, options, draught_m, scale_to, name, **hull_options)
+
+
+def craft_in(
+    table: Table,
+    options: ReadOptions,
+    draught_m: float | None,
+    scale_to: Dimensions | None,
+    name: str | None = None,
+    **hull_options: bool,
+) -> Craft:
+    """As ``read_craft``, from what ``read_offsets`` gave with these ``options``."""
     require_whole(table.problems, table.origins)
     name, rows = choose_hull(table.frame, name, "--hull")
     notes, warnings = list(table.notes), list(table.warnings)
@@ -156,7 +166,7 @@ def resistance_of_file(
     return craft.curve(speeds_m_s, craft.conditions(spacing_m, water, form_factor))
 
 
-def _read(path: str | Path, options: ReadOptions, fallback: dict[str, float]) -> Table:
+def read_offsets(path: str | Path, options: ReadOptions, fallback: dict[str, float]) -> Table:
     """``fallback`` serves only a grid that cannot be read without dimensions."""
     sheet = read_sheet(path, options)
 

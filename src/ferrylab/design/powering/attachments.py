@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ferrylab.design.craft import WATERS, Craft, Dimensions, read_craft
+from ferrylab.design.craft import WATERS, Craft, Dimensions, craft_in, read_offsets
 from ferrylab.design.particulars import (
     box_m3,
     hull_beam_m,
@@ -158,36 +158,30 @@ def _craft(path: Path, options: ReadOptions, waterline: float | None, size: tupl
 
     ``size`` is the length, beam and draught of one of the ship's hulls, which a grid of fractions takes.
     """
-    cached = partial(_read_craft, path, path.stat().st_mtime_ns, options.model_dump_json(exclude_unset=True))
-
-    def read(draught_m: float | None, scale_to: Dimensions | None) -> Craft:
-        for unsized_as in (None, (size[0], None, None)):
-            with suppress(MissingDimensions):
-                return cached(draught_m, scale_to, unsized_as)
-        craft = cached(size[2], None, size)
+    read = partial(_offsets, path, path.stat().st_mtime_ns, options.model_dump_json(exclude_unset=True))
+    for needed in ({}, {"lpp_m": size[0], "draught_m": waterline or size[2]}):
+        with suppress(MissingDimensions):
+            offsets = read(**needed)
+            break
+    else:
+        craft = read(lpp_m=size[0], beam_m=size[1], draught_m=size[2])(size[2], None)
         unused = [f"{craft.name}: a grid of fractions floats at 1, so remove offsets_draught_m."]
         return replace(craft, warnings=(*craft.warnings, *unused * (waterline is not None)))
-
     if waterline is None and "draught_m" not in options.constants:
         with suppress(InputError):
-            craft = read(size[2], None)
+            craft = offsets(size[2], None)
             if _FULL_SIZE[0] < craft.hull.length_m / size[0] < _FULL_SIZE[1]:
                 return craft
-    return read(waterline, (None, None, None))
+    return offsets(waterline, (None, None, None))
 
 
-@lru_cache(maxsize=64)
-def _read_craft(
-    path: Path,
-    modified: int,
-    options: str,
-    draught_m: float | None,
-    scale_to: Dimensions | None,
-    unsized_as: Dimensions | None,
-) -> Craft:
-    """Variants, and the moves of a slider, read their file once while it is not ``modified``."""
-    read = ReadOptions.model_validate_json(options)
-    return read_craft(path, draught_m, scale_to=scale_to, unsized_as=unsized_as, options=read)
+@lru_cache(maxsize=16)
+def _offsets(
+    path: Path, modified: int, settings: str, **size: float
+) -> Callable[[float | None, Dimensions | None], Craft]:
+    """The file's craft by draught and size. A sweep reads the file once, unless it is ``modified``."""
+    options = ReadOptions.model_validate_json(settings)
+    return lru_cache(maxsize=32)(partial(craft_in, read_offsets(path, options, size), options))
 
 
 def _size_for(ship: pd.DataFrame, hull: Hull) -> tuple[float, float, float]:

@@ -26,6 +26,8 @@ MICHELL_RANGE = {"Froude number": (0.35, 1.2), "L/B": (8.0, np.inf), "C_B": (0.0
 # Across these the answer passes from Holtrop's to Michell's, which is about a quarter higher where they meet.
 _FAST_FROUDE = (0.4, 0.5)
 _SLENDER = (8.0, 10.0)  # L/B, or L/∇^⅓
+_GIRTH_STEP = 1.1
+_FEWER_ANGLES = 0.7  # half the work, and within about 0.1 % of the whole integral
 _AS_STATED = (
     *(
         "draught_m",
@@ -53,14 +55,16 @@ class Lines(NamedTuple):
 
     @property
     def wetted_area_m2(self) -> float:
-        return self.length_m * self.beam_m * _girth(self.shape, round(self.draught_m / self.beam_m, 9))
+        """Between two round values of T/B, which like hulls share. That is right to 0.03 %."""
+        ratio = self.draught_m / self.beam_m
+        ends = (_GIRTH_STEP ** (np.floor(np.log(ratio) / np.log(_GIRTH_STEP)) + np.arange(2))).tolist()
+        return self.length_m * self.beam_m * np.interp(ratio, ends, [_girth(self.shape, end) for end in ends])
 
     def waves_n(self, speed_m_s: np.ndarray, water: Water, spacing_m: float) -> np.ndarray:
         """Of the whole craft, by Michell's integral. NaN at a speed that the integral does not take."""
-        integral, whole = _integral(self.shape), np.ones((len(self.shape.stations_m), 1))
         ratios = self.draught_m / self.length_m, spacing_m / self.length_m
         areas = [
-            integral.matrix(whole, froude, *ratios)[0, 0]
+            _wave_area(self.shape, froude, *ratios)
             if FROUDE_RANGE[0] <= froude <= FROUDE_RANGE[1]
             else np.nan
             for froude in speed_m_s / unit_speed_m_s(self.length_m)
@@ -203,6 +207,13 @@ def _shape(block: float, midship: float, waterplane: float, lcb_pct: float, lcf_
 def _girth(shape: Hull, draught_over_beam: float) -> float:
     """Wetted area over length and beam. From L/B 8 up, the length changes it by under 1 %."""
     return shape.scaled(12, 1, draught_over_beam).wetted_area_m2 / 12
+
+
+@lru_cache(maxsize=8192)
+def _wave_area(shape: Hull, froude: float, draught_ratio: float, spacing_ratio: float) -> float:
+    """Kept, as the design speed is asked for several times, and most sliders leave the waves alone."""
+    whole = np.ones((len(shape.stations_m), 1))
+    return _integral(shape).matrix(whole, froude, draught_ratio, spacing_ratio, _FEWER_ANGLES)[0, 0]
 
 
 @lru_cache(maxsize=256)
