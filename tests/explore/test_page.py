@@ -83,6 +83,9 @@ def test_a_name_stays_text_and_a_fault_stands_beside_its_field(page):
     assert not page["yaml"].is_enabled()
     page["field-beam_m"].send_keys(Keys.BACKSPACE)
     assert not page["fault-beam_m"].is_displayed()
+    page["field-beam_m"].send_keys(Keys.BACKSPACE, Keys.BACKSPACE, "100 ft")
+    assert page["slider-beam_m"].get_property("value") == "30.5"
+    page["field-beam_m"].send_keys(*[Keys.BACKSPACE] * 6, "27")
 
 
 def test_on_a_phone_nothing_overflows_and_the_verdict_stays_in_view(page):

@@ -31,7 +31,10 @@ _GROUPS = {
         *("lcf_pct", "bulb_area_m2", "transom_area_m2", "propeller_diameter_m", "kg_m"),
     ),
 }
-_SUGGESTED = {"fuel": ("hfo", "diesel", "lng", "methanol"), "hull_type": ("monohull", "catamaran")}
+_SUGGESTED = {
+    "fuel": ("hfo", "diesel", "lng", "methanol"),
+    "hull_type": ("monohull", "catamaran", "double-ended"),
+}
 # A slider spans these, or else this share either side of its first value.
 _SPANS = {
     "sea_margin_pct": (0, 50),
@@ -108,7 +111,7 @@ class Form:
             raise FieldError(dict.fromkeys(missing, "This is needed."))
         ordered = {name: texts[name] for name in ("name", *texts) if texts[name]}
         table = read_mappings([{name: _with_point(name, text) for name, text in ordered.items()}])
-        faults = {p.column: f"{p.value} {p.problem}".strip() for p in table.problems}
+        faults = {p.column: _fault(texts.get(p.column, p.value), p.problem) for p in table.problems}
         faults |= {
             n: "Give a number, or leave it empty." for n in ordered if _is_void(table, n) and n not in faults
         }
@@ -131,6 +134,10 @@ class Form:
             if value := self.stated.get(name):
                 lines.append(f"{term_of(name)[0]}: {value if isinstance(value, str) else 'as in the file'}")
         return [as_sentence(line) for line in lines]
+
+
+def _fault(typed: str, problem: str) -> str:
+    return f"“{typed}” {problem}" if typed[:1].isalpha() else f"{typed} {problem}".strip()
 
 
 def _field(column: Column, value: str, typical: Any) -> dict[str, Any]:

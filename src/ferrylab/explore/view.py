@@ -17,6 +17,7 @@ from ferrylab.naval.hull.body import Hull
 from ferrylab.report.text import readable
 
 _SECTIONS = 21
+_AT_FAULT = re.compile("not (computed|assessed|understood|one of)", re.IGNORECASE)
 _TABLES = ("nearest", "squat", "comfort", "climate")
 
 
@@ -37,6 +38,7 @@ def view_of(one: Assessment, reading_warnings: list[str]) -> dict[str, Any]:
             "findings": list(told.items()),
             "assumptions": [without_names(text) for text in in_words(one.assumptions)],
             "assumed": assumed_in(one),
+            "numbers": {name: value for name, value in one.given.items() if isinstance(value, int | float)},
             "speed_kn": one.given["speed_kn"],
             "curve": one.tables["speed_power"].to_dict("list"),
             "nearest": one.tables.get("nearest", pd.DataFrame()).to_dict("list"),
@@ -67,12 +69,12 @@ def assumed_in(one: Assessment) -> dict[str, float]:
 
 
 def _contradictions(one: Assessment) -> dict[str, str]:
-    """Each warning that a figure could not be computed, under the first stated particular that it names."""
+    """Each warning that a figure could not be computed or a text understood, by the field at fault."""
     assert one.ship is not None
     found: dict[str, str] = {}
     for text, _ in one.cautioned:
-        named = (word for word in re.findall(r"\w+_\w+", text) if word in one.ship.stated)
-        if re.search("not (computed|assessed)", text, re.IGNORECASE) and (name := next(named, None)):
+        named = (word for word in re.findall(r"\w+_\w+|^fuel", text.lower()) if word in one.ship.stated)
+        if _AT_FAULT.search(text) and (name := next(named, None)):
             found.setdefault(name, without_names(text))
     return found
 

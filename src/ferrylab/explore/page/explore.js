@@ -2,7 +2,7 @@
 
 import { drawCharts } from "./charts.js";
 import { byId, capitalised, element, items } from "./dom.js";
-import { buildFields, differences, fieldValues, showAssumed, showFaults } from "./fields.js";
+import { buildFields, differences, fieldValues, showAsRead, showFaults } from "./fields.js";
 
 const NO_SERVER = "The server does not answer. Start ferrylab explore again, and reload this page.";
 let concept = 0;
@@ -28,12 +28,12 @@ async function update() {
   byId("main").setAttribute("aria-busy", true);
   while (changed) {
     changed = false;
-    const values = fieldValues();
+    const [values, asked] = [fieldValues(), concept];
     const answer = await post("assess", values)
       .then(async (response) => (response.ok ? { view: await response.json() } : { faults: await faultsOf(response) }))
       .catch(() => ({ faults: { "": NO_SERVER } }));
     markFaults(answer.faults ?? answer.view.beside_fields, !answer.view);
-    if (answer.view) show({ view: answer.view, values });
+    if (answer.view) show({ view: answer.view, values, concept: asked });
   }
   asking = false;
   byId("main").setAttribute("aria-busy", false);
@@ -46,15 +46,23 @@ function markFaults(messages, stale = true) {
   byId("fault").hidden = !stale;
   byId("fault").textContent = stale ? others.join(" ") || "Correct the marked field to get an answer." : "";
   if (stale) byId("glance").textContent = byId("fault").textContent;
-  if (stale && !shown) byId("headline").textContent = "No answer yet";
+  if (stale && shown?.concept !== concept) showNoVerdict();
   for (const id of ["pin", "yaml", "sheet"]) byId(id).disabled = stale;
+}
+
+// Another concept's verdict must not stand under this one's name.
+function showNoVerdict() {
+  byId("verdict").className = "unknown";
+  byId("headline").textContent = "No answer yet";
+  byId("doubt").hidden = true;
+  for (const id of ["basis", "remedy", "tiles", "warnings"]) byId(id).replaceChildren();
 }
 
 function show(answer) {
   shown = answer;
   const { view } = answer;
   showVerdict(view);
-  showAssumed(view.assumed);
+  showAsRead(view);
   showPinned();
   byId("tiles").replaceChildren(...view.tiles.map((tile, place) => tileOf(tile, pinned?.view.tiles[place])));
   byId("warnings").replaceChildren(...items(view.warnings));

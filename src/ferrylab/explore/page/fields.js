@@ -63,10 +63,13 @@ function placeSlider(field, text) {
 
 export const fieldValues = () => Object.fromEntries(fields.map((field) => [field.name, field.input.value]));
 
-export function showAssumed(assumed) {
-  for (const field of fields.filter((field) => field.input.value.trim() === "")) {
-    field.input.placeholder = assumed[field.name] ?? "";
-    placeSlider(field, field.input.placeholder);
+// A slider goes to what was assumed, or to what the server made of a text such as "88 ft".
+export function showAsRead({ assumed, numbers }) {
+  for (const field of fields) {
+    const text = field.input.value.trim();
+    if (text === "") field.input.placeholder = assumed[field.name] ?? "";
+    if (text === "") placeSlider(field, field.input.placeholder);
+    else if (Number.isNaN(Number(text))) placeSlider(field, numbers[field.name]);
   }
 }
 
