@@ -12,11 +12,11 @@ _NOISE = 2e-3  # of the section's size
 _MOST_SEARCHED = 800  # points; the search holds a square matrix
 
 
-def girth_order(points: np.ndarray, by_height_only: bool = False) -> np.ndarray:
+def girth_order(points: np.ndarray) -> np.ndarray:
     """One section's points in order and without repeats. The given order counts if it draws a section."""
     given = points[np.sort(np.unique(points, return_index=True)[1])]
     rising = _by_height(given)
-    if by_height_only or (np.diff(rising.real) >= 0).all():
+    if (np.diff(rising.real) >= 0).all():
         return rising
     given = anticlockwise(given)
     if _length(given) < _length(rising) and not _folds(given):

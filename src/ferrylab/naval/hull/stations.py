@@ -16,11 +16,13 @@ Points = tuple[np.ndarray, np.ndarray, np.ndarray]  # x, height and half-breadth
 def in_stations(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> Points:
     """The points by station and then along the girth, without repeats."""
     x, y = station_positions(x), np.where(y > _ON_CENTRE_PLANE * y.max(), y, 0)
-    order = np.argsort(x, kind="stable")
-    stations, starts = np.unique(x[order], return_index=True)
-    sections = np.split((y + 1j * z)[order], starts[1:])
-    is_grid = sum(len(np.unique(s.imag)) for s in sections) == len(x) >= 0.6 * len(stations) * len(set(z))
-    lines = [girth_order(section, is_grid and len(stations) > 2) for section in sections]
+    stations, counts = np.unique(x, return_counts=True)
+    rising = np.lexsort((z, x))
+    has_one_at_each_height = np.diff([x[rising], z[rising]]).any(axis=0).all()
+    if has_one_at_each_height and len(stations) > 2 and len(x) >= 0.6 * len(stations) * len(np.unique(z)):
+        return x[rising], z[rising], y[rising]  # a grid, whose order is that of its waterlines
+    sections = np.split((y + 1j * z)[np.argsort(x, kind="stable")], np.cumsum(counts)[:-1])
+    lines = [girth_order(section) for section in sections]
     points = np.concatenate(lines)
     return np.repeat(stations, [len(line) for line in lines]), points.imag, points.real
 
