@@ -7,6 +7,7 @@ from typing import Any
 Figures = Mapping[str, Any]
 
 _AMPLE = 2.0  # times the judged power: nobody would install more
+_MUCH_FASTER = 1.1  # such a design has another propeller than the curve's, and answers another brief
 
 
 def advice_on(known: Figures, speed_kn: float) -> dict[str, str]:
@@ -44,10 +45,13 @@ def _ways(known: Figures, speed_kn: float) -> str:
     """Each is enough alone. Those that keep the hull and the speed come first."""
     engines, on_lng = _other_engines(known, speed_kn), known.get("compliance_margin_on_lng_pct", -1)
     has_band = "highest_complying_speed_kn" in known
+    is_near = known.get("lowest_complying_speed_kn", 0) < _MUCH_FASTER * speed_kn
     ways = [
         engines,
         f"burn LNG, for a margin of {on_lng:.{int(on_lng < 10)}f} %" if on_lng >= 0 else "",
-        f"design for a speed {_band(known)}" if has_band and not _in_band(known, speed_kn) else "",
+        f"design for a speed {_band(known)}"
+        if has_band and is_near and not _in_band(known, speed_kn)
+        else "",
         "" if engines else _better_hull(known),
     ]
     text = "; or ".join(filter(None, ways))
