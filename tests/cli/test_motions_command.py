@@ -54,6 +54,14 @@ def test_bad_flags_are_named(cli, flags, message):
     assert answer.code == 2 and message in answer.err
 
 
+@pytest.mark.parametrize("command", ["motions", "resistance"])
+def test_a_ships_spacing_with_a_models_lines_is_doubted(cli, command):
+    model, ship = (
+        cli(command, *WIGLEY, "--froude", 0.5, "--spacing", spacing).err for spacing in (0.7, 17.5)
+    )
+    assert "more than their length" in ship and "more than their length" not in model
+
+
 def test_only_a_speed_beyond_the_theory_is_warned_of(cli):
     usual, fast = (cli("motions", *WIGLEY, "--froude", froude) for froude in ("0,0.4", 0.6))
     assert "warning" not in usual.err and "Fr 0.60 is above" in fast.err

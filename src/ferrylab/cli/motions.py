@@ -13,6 +13,7 @@ from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.hull.body import Hull
 from ferrylab.naval.motions.response_table import USUAL_WAVELENGTHS, response_table
 from ferrylab.naval.motions.strip import HEAD_SEAS_DEG, USUAL_GYRADIUS, StripTheory, outside_range
+from ferrylab.naval.resistance.curve import spacing_warnings
 
 _BRIEF = (
     "froude_length",
@@ -66,6 +67,8 @@ def run(args: argparse.Namespace) -> None:
     note(f"note: {_basis(args, hull, spacing)}")
     for breach in outside_range(hull, spacing, froudes):
         warn(f"{breach}: confirm the motions by a tank test.")
+    for doubt in spacing_warnings(hull, spacing):
+        warn(doubt)
     if args.closed_transom:
         warn("--closed-transom had no effect, since it changes only the resistance.")
     emit(table, args.format, _BRIEF)

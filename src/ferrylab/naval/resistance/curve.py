@@ -99,8 +99,22 @@ def resistance_curve(
             "volume_m3": conditions.hulls * hull.volume_m3,
         }
     )
-    warnings = [*_form_warnings(hull), *_speed_warnings(table, conditions.water)]
+    warnings = [
+        *spacing_warnings(hull, conditions.spacing_m),
+        *_form_warnings(hull),
+        *_speed_warnings(table, conditions.water),
+    ]
     return ResistanceCurve(table, _notes(hull, conditions), warnings)
+
+
+def spacing_warnings(hull: Hull, spacing_m: float) -> list[str]:
+    """No catamaran is wider than it is long, but a ship's spacing is easily given with its model's lines."""
+    if spacing_m <= hull.length_m:
+        return []
+    return [
+        f"the hulls are {spacing_m:.4g} m apart, which is more than their length of {hull.length_m:.4g} m. "
+        "--spacing is at the hull's size after any scaling, and centre_spacing_m at the file's own."
+    ]
 
 
 def _check_spacing(hull: Hull, spacing_m: float) -> None:
