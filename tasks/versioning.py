@@ -97,6 +97,7 @@ class _Snapshot:
         elif not workspace.data.is_dir():
             with replacing_folder(workspace.data) as draft:
                 self._versions.copy(version, self._versions.listing(version), draft)
+            self._rescue(version)
         elif version != self._memo.get("version"):
             base = self._base(version)
             self._rescue(version)

@@ -23,11 +23,7 @@ def record_results(workspace: Workspace, params: Params, only_study: str = "") -
     studies = [only_study] if only_study else list(params.studies)
     for study in studies:
         _mark_if_pending(workspace, params, study)
-    names = [
-        *(() if only_study else ("snapshot", "ingest")),
-        *(f"study@{name}" for name in studies),
-        "report",
-    ]
+    names = [f"study@{only_study}", "report"] if only_study else ["snapshot", "ingest", "study", "report"]
     stages = [f"{workspace.stages}:{name}" for name in names]
     memo = workspace.state / "recorded.json"
     if read_json(memo) == _state(workspace):

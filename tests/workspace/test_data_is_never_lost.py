@@ -95,11 +95,14 @@ def test_a_stash_comes_back_after_its_version_has_left_the_cache(anna):
     assert held(anna) == {"old": "edited", "tank/new": "mine"}
 
 
-def test_a_file_that_dvc_itself_removed_is_kept_unless_a_commit_holds_it(anna):
+@pytest.mark.parametrize("whole_folder", [False, True])
+def test_a_file_that_dvc_itself_removed_is_kept_unless_a_commit_holds_it(anna, whole_folder):
     put(anna, new="mine")
     version_data(anna)
     git(anna.root, "stash")
     dvc(anna, "checkout", targets=[str(anna.data_pointer)])
+    if whole_folder:  # as a failed `dvc exp apply` leaves it
+        shutil.rmtree(anna.data)
     version_data(anna)
     assert (held(anna), kept(anna)) == ({"old": "1"}, {"new": "mine"})
     shutil.rmtree(anna.displaced)
@@ -166,8 +169,10 @@ def test_data_that_was_not_pushed_stops_the_run(anna, ben):
     assert git(ben.root, "status", "--porcelain") == ""
 
 
-@pytest.mark.parametrize("has_driver", [True, False])
-def test_two_commits_merge(anna, ben, has_driver):
+@pytest.mark.parametrize(
+    ("has_driver", "way"), [(True, "--no-rebase"), (True, "--rebase"), (False, "--no-rebase")]
+)
+def test_two_commits_merge(anna, ben, has_driver, way):
     if has_driver:
         install_merge_drivers(ben)
     (anna.root / "dvc.lock").write_text("schema: '2.0'\nstages: {}\n# anna's\n")
@@ -176,7 +181,8 @@ def test_two_commits_merge(anna, ben, has_driver):
     put(ben, bens="b")
     version_data(ben)
     commit(ben.root)
-    git(ben.root, "pull", "-q", "--no-rebase", "--no-edit", expect=0 if has_driver else 1)
+    git(ben.root, "pull", "-q", way, "--no-edit", expect=0 if has_driver else 1)
+    assert "ben's" in (ben.root / "dvc.lock").read_text()
     snapshot(ben, load_params(ben))
     assert held(ben) == {"old": "1", "annas": "a", "bens": "b"}
 

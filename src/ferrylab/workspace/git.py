@@ -12,6 +12,8 @@ from ferrylab.workspace.layout import Workspace
 MERGE_RULES = ("*.dvc merge=dvc", "dvc.lock merge=dvc-lock")
 
 _MERGE_STAGE = "-m ferrylab.tasks merge"
+# In a rebase git calls the user's own side "theirs".
+_KEEP_OWN = 'if test -d "$(git rev-parse --git-path rebase-merge)"; then cp %B %A; fi'
 _VERSION = re.compile(r"\b[0-9a-f]{32}\.dir\b")
 _MOST_COMMITS = 200
 
@@ -51,11 +53,11 @@ def append_lines(path: Path, lines: tuple[str, ...]) -> None:
 def install_merge_drivers(workspace: Workspace) -> None:
     """Define the drivers of ``MERGE_RULES``. Git keeps them for each clone; a user's own stay.
 
-    Either side of dvc.lock will do, since the next run writes it for the merged data and settings.
+    dvc.lock stays the user's own, until the next run writes it for the merged data and settings.
     """
     python = shlex.quote(Path(sys.executable).as_posix())
-    for name, driver in (("dvc", f"{python} {_MERGE_STAGE} %O %A %B %P"), ("dvc-lock", "true")):
+    for name, driver in (("dvc", f"{python} {_MERGE_STAGE} %O %A %B %P"), ("dvc-lock", _KEEP_OWN)):
         present = git(workspace, "config", f"merge.{name}.driver")
-        replaceable = not present or _MERGE_STAGE in present or present.startswith("dvc git-hook")
+        replaceable = present in ("", "true") or _MERGE_STAGE in present or present.startswith("dvc git-hook")
         if replaceable and present != driver:
             git(workspace, "config", "--local", f"merge.{name}.driver", driver)
