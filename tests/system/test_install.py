@@ -1,13 +1,27 @@
 """The package away from its checkout. New environments borrow the dependencies of this one."""
 
+import re
+import shlex
 import shutil
 import sys
 import sysconfig
 import zipfile
 from pathlib import Path
+from urllib.parse import urljoin
 
 import pytest
-from stack import call, copy_checkout, edit_params, environment, runs
+from stack import (
+    CHECKOUT,
+    background,
+    call,
+    copy_checkout,
+    edit_params,
+    environment,
+    fetch,
+    free_port,
+    runs,
+    wait_for,
+)
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses the POSIX layout of an environment")
 
@@ -30,25 +44,61 @@ def install(folder, requirement):
     return python.parent
 
 
-def test_a_wheel_runs_without_git(source, tmp_path, joined):
-    call(
-        source, sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "-w", tmp_path, "."
-    )
-    [wheel] = tmp_path.glob("*.whl")
+@pytest.fixture(scope="module")
+def programs(source, tmp_path_factory):
+    """The bin folder of an environment with the wheel."""
+    folder = tmp_path_factory.mktemp("wheel")
+    call(source, sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", "-w", folder, ".")
+    [wheel] = folder.glob("*.whl")
     tracked = call(source, "git", "ls-files", "src/ferrylab", "expectations", "flows", "tasks").stdout.split()
     packed = set(zipfile.ZipFile(wheel).namelist())
     assert {f"ferrylab/{name.removeprefix('src/ferrylab/')}" for name in tracked} <= packed
-    programs = install(tmp_path, wheel)
+    return install(folder, wheel)
+
+
+def test_the_walk_through_holds_for_a_wheel_without_git(programs, tmp_path, joined):
     assert shutil.which("git", path=programs) is None
-    call(tmp_path, programs / "ferrylab", "init", "my ferries", PATH=str(programs))
-    root = tmp_path / "my ferries"
-    done = call(
-        root, programs / "ferrylab", "run", "--quick", "--study", "power", PATH=str(programs), **joined
-    )
-    assert "== power ==" in done.stdout
+    page = (CHECKOUT / "docs/walkthrough.md").read_text(encoding="utf-8")
+    steps = re.findall(r"```sh\n(.*?)```\s*```text\n(.*?)```", page, re.DOTALL)
+    assert len(steps) == page.count("```sh") > 3
+    root = tmp_path
+    for commands, quoted in steps:
+        for program, *words in map(shlex.split, commands.splitlines()):
+            if program == "cd":
+                root /= words[0]
+                continue
+            words += ["--quick"] * (words[0] == "run")
+            done = call(root, programs / program, *words, PATH=str(programs), **joined)
+        assert_quoted(quoted, done.stdout + done.stderr)
+    assert all((root / name).is_file() for name in ("lines.png", "space.html", "reports/index.html"))
     assert not (root / ".git").exists()
     assert "champions/power" in (root / "dvc.lock").read_text()
     assert "git_commit" not in runs(root, "power")[0].data.params
+
+
+def test_the_readmes_result_is_what_a_wheel_prints_without_a_workspace(programs, tmp_path):
+    page = (CHECKOUT / "README.md").read_text(encoding="utf-8")
+    concept, quoted = re.search(r"```yaml\n(.*?)```.*?```text\n(.*?)```", page, re.DOTALL).groups()
+    (tmp_path / "ferry.yaml").write_text(concept, encoding="utf-8")
+    assert_quoted(quoted, call(tmp_path, programs / "ferrylab", "assess", "ferry.yaml").stdout)
+
+
+def assert_quoted(quoted, printed):
+    """A page may leave lines out, and wrap them differently."""
+    for line in quoted.splitlines():
+        assert " ".join(line.removeprefix("...").split()) in " ".join(printed.split())
+
+
+def test_a_wheel_serves_the_explorer(programs, tmp_path):
+    address = f"http://127.0.0.1:{(port := free_port())}/"
+    with background(
+        tmp_path, programs / "ferrylab", "explore", "--port", port, "--no-browser", log=tmp_path / "log"
+    ):
+        page = wait_for(lambda: fetch(address), "the explorer")
+        files = re.findall(r'<(?:script|link)[^>]* (?:src|href)="(?!data:)([^"]+)"', page)
+        assert files
+        assert all(fetch(urljoin(address, name)) for name in [*files, "plotly.min.js"])
+        assert fetch(f"{address}api/assess", {})["figures"]["rule"] == "EEDI phase 3"
 
 
 def test_changed_code_reruns_the_studies_that_use_it(source, tmp_path):

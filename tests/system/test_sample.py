@@ -257,7 +257,8 @@ def test_the_report_renders_and_prints_in_chromium(root, tmp_path):
 def documented_commands():
     """Each ferrylab command in an ``sh`` block. Runs of the pipeline come last, as they change things."""
     commands = []
-    for page in [CHECKOUT / "README.md", *sorted((CHECKOUT / "docs").glob("*.md"))]:
+    pages = {*(CHECKOUT / "docs").glob("*.md")} - {CHECKOUT / "docs/walkthrough.md"}  # which has its own test
+    for page in [CHECKOUT / "README.md", *sorted(pages)]:
         for block in re.findall(
             r"^```sh\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL
         ):
