@@ -56,7 +56,7 @@ def parameters(function):
 def members(cls):
     """Each public attribute that ferrylab gives a class, with its parameters if it is a method."""
     ours = [base for base in cls.__mro__ if base.__module__.startswith("ferrylab")]
-    names = {name for base in ours for name in (*vars(base), *vars(base).get("__annotations__", ()))}
+    names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
     found = {name: getattr(cls, name, None) for name in sorted(names) if not name.startswith("_")}
     return {name: parameters(item) if inspect.isroutine(item) else None for name, item in found.items()}
 

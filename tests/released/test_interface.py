@@ -5,6 +5,7 @@ import pickle
 import re
 import subprocess
 import sys
+from enum import EnumType
 from importlib import import_module
 
 import pytest
@@ -52,7 +53,7 @@ def test_names_and_their_arguments(path):
         name, _, member = dotted.partition(".")
         item = getattr(module, name)
         assert not member or member in members(item), dotted
-        if released is not None:
+        if released is not None and not isinstance(item, EnumType):  # whose signature is Python's own
             now = members(item)[member] if member else parameters(item)
             assert accepts_every_call(now, released.split()), f"{dotted}: {now}, and was {released}"
 
