@@ -230,3 +230,44 @@ def test_resistance_runs_that_differ_in_a_condition_are_not_one_curve(read, colu
     rows = [f"{v},{9 * v * v + series},{cell(series, v)}\n" for series in (0, 1) for v in (1, 2, 3)]
     warnings = read(f"speed_m_s,total_resistance_n,{column}\n" + "".join(rows), "resistance").warnings
     assert [f"differ in {column}" in warning for warning in warnings] == [True] * is_mixed
+
+
+ENGINES = "lpp_m,beam_m,draught_m,dwt_t,speed_kn,{},Number of engines\n170,27,6.5,5000,22,{},{}\n".format
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Power per engine (MW)", "7"), ("MCR each", "4 x 7000 kW")])
+def test_the_power_of_each_engine_is_multiplied_once(read, header, cell):
+    table = read(ENGINES(header, cell, 4))
+    assert (table.frame["main_power_kw"].tolist(), table.warnings) == ([28_000], [])
+
+
+def test_a_power_per_engine_needs_their_number(read):
+    text = ENGINES("Power per engine (kW)", 7000, "")
+    with pytest.raises(InputError, match="--set n_main_engines"):
+        read(text)
+    assert read(text, constants={"n_main_engines": 3}).frame["main_power_kw"].tolist() == [21_000]
+    [problem] = read(text + "170,27,6.5,5000,22,7000,4\n").problems
+    assert (problem.row, problem.column) == (2, "power_per_engine_kw")
+
+
+def test_a_total_that_looks_like_one_engine_is_doubted_and_the_advice_works(read):
+    text = ENGINES("Engine power (kW)", 9000, 4)
+    assert "power_per_engine_kw" in read(text).warnings[0]
+    for meant, power in (("power_per_engine_kw", 36_000), ("main_power_kw", 9000)):
+        table = read(text, columns={"Engine power (kW)": meant})
+        assert (table.frame["main_power_kw"].tolist(), table.warnings) == ([power], [])
+    assert not read(ENGINES("Engine power (kW)", 24_000, 4)).warnings
+
+
+@pytest.mark.parametrize(
+    "cell",
+    ["2021-05-01 00:00:00", "2021/5", "1.5.2021", "05/2021", "May 2021", "1 May 2021", '"May 1, 2021"'],
+)
+def test_a_date_gives_its_year(read, cell):
+    table = read(SHIP.replace("\n", ",Built\n", 1).rstrip() + f",{cell}\n")
+    assert (table.frame["year_built"].tolist(), table.problems) == ([2021], [])
+
+
+@pytest.mark.parametrize("cell", ["1998-99", "1998 (2015)", "rebuilt 2015", "1998/2015"])
+def test_two_years_or_a_remark_are_no_date(read, cell):
+    assert read(SHIP.replace("\n", ",Built\n", 1).rstrip() + f",{cell}\n").problems[0].column == "year_built"

@@ -103,3 +103,18 @@ def test_real_tests_are_neither_parted_nor_doubted(name):
     found = curves(read_table(SAMPLE_DATA / name, "rao", ReadOptions(constants={"lpp_m": 3})))
     assert len({measured.condition.hull for measured in found}) == 1
     assert not [text for measured in found for text in measured.warnings]
+
+
+def test_a_code_for_no_data_is_no_phase(read):
+    frame = PLAIN[IS_FIRST].reset_index(drop=True)
+    frame.loc[3, "heave_phase_deg"] = -999
+    assert [(problem.row, problem.value) for problem in read(frame).problems] == [(5, "-999")]
+
+
+def test_phases_in_radians_are_not_taken_for_degrees(read):
+    frame, phases = PLAIN[IS_FIRST], ["heave_phase_deg", "pitch_phase_deg"]
+    radians = frame.assign(**np.radians((frame[phases] + 180) % 360 - 180))
+    with pytest.raises(InputError, match="radians"):
+        read(radians)
+    declared = read(radians.rename(columns={name: name.replace("deg", "rad") for name in phases}))
+    assert declared.frame["phase_deg"].tolist() == pytest.approx(read(frame).frame["phase_deg"].tolist())

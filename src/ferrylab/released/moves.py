@@ -8,7 +8,7 @@ MOVES: dict[str, tuple[str, ...]] = {
     "io.concepts": ("io.kinds.concepts",),
     "io.conversion": ("io.tables.conversion",),
     "io.decoding": ("io.formats.decoding",),
-    "io.delimited": ("io.formats.delimited", "io.tables.separator"),
+    "io.delimited": ("io.formats.delimited", "io.values.separator"),
     "io.headers": ("io.tables.headers",),
     "io.layout": ("io.tables.layout",),
     "io.loading": ("io.tables.loading",),

@@ -32,9 +32,9 @@ class Column:
     ``aliases`` are other headers, without their unit and best first; case and punctuation do not count.
     ``synonyms`` pair other spellings of a cell with its entry in ``choices``. A ``filled`` column may have
     no empty cell. A ``needs_unit`` column is refused when the file does not say which unit it is in.
-    A ``slope`` may be written as a ratio, a gradient or an angle. An unknown header with a word that ends in
-    one of the ``cues`` is offered for the column, as is one whose snake_case form ``resembles`` matches
-    whole. ``two_meanings`` pair an alias with what else it may be.
+    A ``slope`` may be written as a ratio, a gradient or an angle, and a ``year`` as a date. An unknown header
+    with a word that ends in one of the ``cues`` is offered for the column, as is one whose snake_case form
+    ``resembles`` matches whole. ``two_meanings`` pair an alias with what else it may be.
     """
 
     name: str
@@ -49,6 +49,7 @@ class Column:
     filled: bool = False
     needs_unit: bool = False
     slope: bool = False
+    year: bool = False
     cues: tuple[str, ...] = ()
     resembles: str = ""
     two_meanings: tuple[tuple[str, str], ...] = ()

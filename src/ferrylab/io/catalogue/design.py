@@ -34,7 +34,7 @@ RULES = (
         choices=("0", "1", "2", "3"),
         synonyms=tuple((form.format(phase), phase) for phase in "0123" for form in ("phase {}", "{}.0")),
     ),
-    Column("contract_year", "", "Year of the building contract", low=1850, high=2100),
+    Column("contract_year", "", "Year of the building contract", low=1850, high=2100, year=True),
 )
 FORM = (
     Column("lwl_m", "m", "Waterline length", ("waterline length", "length waterline"), low=10, high=400),

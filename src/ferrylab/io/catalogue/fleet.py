@@ -25,6 +25,7 @@ KIND = Kind(
             ("built", "year", "build year", "year of build"),
             low=1850,
             high=2100,
+            year=True,
             resembles=r"(year_(of_)?)?deliver(y|ed)(_year)?|baujahr",
         ),
         Column("flag", "", "Flag state", text=True),
@@ -159,7 +160,21 @@ KIND = Kind(
             high=600,
             resembles=r"(?=.*(ae|aux|gen))(.*_)?b?sfo?c(_.*)?",
         ),
-        Column("n_main_engines", "", "Number of main engines", ("number of engines",), low=1, high=16),
+        Column(
+            "n_main_engines",
+            "",
+            "Number of main engines",
+            ("number of engines",),
+            low=1,
+            high=16,
+            resembles=r"((no|nr|number)_(of_)?|n_)(main_)?engines|engine_count",
+        ),
+        Column(
+            "power_per_engine_kw",
+            "kW",
+            "Power of each main engine; times their number, it fills main_power_kw",
+            ("mcr per engine", "engine power each", "power each", "mcr each"),
+        ),
         *design.MACHINERY,
         Column(
             "ice_class",
@@ -194,5 +209,5 @@ KIND = Kind(
     orders=(Order("lpp_m", "loa_m", or_equal=True),),
     distinguishing=("year_built",),
     identity=("imo", "name"),
-    spare=design.SPARE,
+    spare=(*design.SPARE, "power_per_engine_kw"),
 )

@@ -28,6 +28,7 @@ PITCH_UNIT_REMEDY = (
 
 _WAVE_NUMBER = "_wave_number_rad_m"  # of each row, while the table is being read
 _IMPOSSIBLE = 15.0  # times the wave's amplitude or slope
+_FEWEST_PHASES = 6  # to tell radians from degrees
 _PER_SLOPE = {"slope", "waveslope", "radrad", "degdeg", "k", "ka", "kζ"}
 _PER_LENGTH = {"2pil", "2πl", "2pilpp"}
 _WIDE = {
@@ -83,6 +84,7 @@ def read(sheet: Sheet, options: ReadOptions) -> Table:
         table.frame.loc[meant, "amplitude_unit"] = unit
     _convert_amplitudes(table)
     _refuse_impossible(table)
+    _check_phases(table)
     _convert_phases(table.frame)
     rest = table.frame.drop(columns=[*_LONG, "speed_kn", _WAVE_NUMBER])
     frame = pd.concat([table.frame[list(_LONG)], rest], axis=1)
@@ -228,6 +230,20 @@ def _refuse_impossible(table: Table) -> None:
             )
         wild = (ratios > _IMPOSSIBLE) & (frame["motion"] == motion)
         _report(table, wild, "amplitude", f"is {motion} of over {_IMPOSSIBLE:g} times the wave {measure}")
+
+
+def _check_phases(table: Table) -> None:
+    """A response whose amplitude halves turns its phase by far more than 2π degrees."""
+    frame = table.frame
+    _report(table, frame["phase_deg"].abs().between(999, 999.999), "phase_deg", "is a code for no data")
+    rows = frame[frame["phase_deg"].notna() & in_head_seas(frame) & ~has_problem(frame, table.problems)]
+    phases, amplitudes = rows["phase_deg"], rows["amplitude"].groupby(rows["motion"])
+    is_narrow = len(rows) >= _FEWEST_PHASES and np.ptp(phases) > 1 and phases.abs().max() < 2.01 * np.pi
+    if is_narrow and (amplitudes.min() < amplitudes.max() / 2).any():
+        raise InputError(
+            f"{rows[SOURCE_FILE].iloc[0]}: every phase lies within ±2π, so they are in radians and not in "
+            "degrees. Say so with --unit 'HEADER=rad' for each column of phases (units in params.yaml)."
+        )
 
 
 def _convert_phases(frame: pd.DataFrame) -> None:

@@ -20,6 +20,7 @@ from ferrylab.io.tables.sheet import Sheet
 from ferrylab.io.values import units
 from ferrylab.io.values.number_column import Parsed
 from ferrylab.io.values.slope import run_of
+from ferrylab.io.values.year import year_of
 
 Cells: TypeAlias = np.ndarray | pd.Series
 
@@ -88,7 +89,17 @@ def _read(sheet: Sheet, match: Match, kind: Kind, table: Table) -> Cells:
         return _as_choices(sheet.text(header), column)
     if column.slope:
         return _slopes(sheet, match, table)
-    return _numbers(sheet, match, kind, table, sheet.parsed(header, column, match.unit))
+    parsed = sheet.parsed(header, column, match.unit)
+    if column.year:
+        _take_years_of_dates(parsed)
+    return _numbers(sheet, match, kind, table, parsed)
+
+
+def _take_years_of_dates(parsed: Parsed) -> None:
+    for position, (cell, _) in list(parsed.faults.items()):
+        if year := year_of(cell):
+            parsed.values[position] = year
+            del parsed.faults[position]
 
 
 def _numbers(sheet: Sheet, match: Match, kind: Kind, table: Table, parsed: Parsed) -> np.ndarray:

@@ -13,6 +13,7 @@ from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.tables.advice import offers, overlooked
 from ferrylab.io.tables.columns import extra_column, known_columns, without_unfit_spares
 from ferrylab.io.tables.constants import fill_constants, nearest_column
+from ferrylab.io.tables.engines import settle_engine_power
 from ferrylab.io.tables.headers import key, snake_case
 from ferrylab.io.tables.matching import candidates, measures_something_else, renamed, settled_matches
 from ferrylab.io.tables.names import CANONICAL, NAMED_BY_USER, Match
@@ -41,8 +42,9 @@ def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool
             columns[name] = extra_column(sheet, header, table)
     table.frame = with_sources(pd.DataFrame(columns, copy=False), sheet)
     _report_choices(sheet, kind, matches, options, table)
-    table.problems.sort(key=lambda problem: problem.row or 0)
     fill_constants(table, kind, options)
+    settle_engine_power(sheet, matches, kind, table)
+    table.problems.sort(key=lambda problem: problem.row or 0)
     if require:
         _require_with_offers(table, kind, sheet, free)
         require_rows(sheet)

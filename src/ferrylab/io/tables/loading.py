@@ -22,10 +22,10 @@ from ferrylab.io.table import Problem
 from ferrylab.io.tables.headers import key
 from ferrylab.io.tables.layout import Layout, find_layout, is_comment, line_text
 from ferrylab.io.tables.names import is_known_header
-from ferrylab.io.tables.separator import choose_separator
 from ferrylab.io.tables.worksheets import WORKBOOK_SIGNATURES, read_worksheet
 from ferrylab.io.values.number_column import decimal_evidence, looks_numeric
 from ferrylab.io.values.quantity import is_word, starts_with_footnote
+from ferrylab.io.values.separator import choose_separator
 
 _SUMMARY_WORDS = {"total", "totals", "grandtotal", "sum", "average", "mean", "median"}
 
