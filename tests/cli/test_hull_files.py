@@ -17,6 +17,7 @@ X, Z = np.linspace(0, 100, 21), np.linspace(0, 6.25, 6)
 GRID = pd.DataFrame(wigley_half_breadth_m(X[:, None] - 50, Z, 100, 10, 6.25), X, Z).round(4)
 POINTS = GRID.stack().rename_axis(["x_m", "z_m"]).rename("half_breadth_m").reset_index()
 HALVES = [f"{n // 2 or ''}½" if n % 2 else str(n // 2) for n in range(21)]
+PORT = POINTS.assign(half_breadth_m=-POINTS.half_breadth_m)
 NUMBERED = GRID.set_axis(np.arange(21) / 2)
 
 
@@ -125,6 +126,11 @@ FORMS = {
         POINTS.assign(x_m=POINTS.x_m / 5).to_csv(index=False, header=[*"xzy"]),
         "--length 100",
     ),
+    "station numbers beside x": (
+        pd.concat([pd.Series(range(21), X, name="Station"), GRID], axis=1).to_csv(index_label="x (m)"),
+        "",
+    ),
+    "both sides": (pd.concat([POINTS, PORT]).to_csv(index=False), ""),
     "depths, as told": (GRID.set_axis(6.25 - Z, axis=1).to_csv(index_label="x (m)"), "--up -z"),
 }
 
@@ -140,6 +146,9 @@ def test_each_notation_gives_the_same_hull_and_no_warning(cli, tmp_path, text, f
 FAULTS = {
     "a slipped point": (with_cell(GRID, 3, 2, 16.32).to_csv(), "row 5, 2.5: '16.32'"),
     "a lost digit": (with_cell(GRID, 10, 3, 0.2).to_csv(), "row 12, 3.75: '0.2'"),
+    "a waterline of zeros": (with_cell(GRID, slice(None), 3, 0).to_csv(), "3.75: '0'"),
+    "a station of zeros": (with_cell(GRID, 8, slice(None), 0).to_csv(), "row 10"),
+    "a station in feet": (with_cell(GRID, 8, slice(None), GRID.iloc[8] / 0.3048).to_csv(), "row 10"),
     "a wild point": (with_cell(POINTS, 40, 2, 40).to_csv(index=False), "row 42, half_breadth_m"),
     "a wild x": (with_cell(POINTS, 40, 0, 300).to_csv(index=False), "row 42, x_m"),
     "a wild height": (with_cell(POINTS, 42, 1, -12).to_csv(index=False), "row 44, z_m"),
@@ -147,6 +156,7 @@ FAULTS = {
     "a station without a place": (GRID.rename(index={0.0: "Transom"}).replace(0, 0.1).to_csv(), "Transom"),
     "thirteen inches": (with_cell(EIGHTHS, 4, 2, "6-13-2").to_csv(index_label="x (m)"), "'6-13-2'"),
     "y and z exchanged": (POINTS.to_csv(index=False, header=[*"xyz"]), "transposed"),
+    "depths for y": (POINTS.assign(z_m=POINTS.z_m - 6.25).to_csv(index=False, header=[*"xyz"]), "transposed"),
     "x and z exchanged": (POINTS.to_csv(index=False, header=[*"zxy"]), "exchanged"),
     "mislabelled axes": (GRID.T.to_csv(index_label="x (m)"), "transposed"),
     "heights in mm": (GRID.set_axis(1000 * Z, axis=1).to_csv(), "unit"),
@@ -200,6 +210,12 @@ DOUBTS = {
 def test_a_table_that_may_mean_another_hull_is_warned_of(cli, tmp_path, text, flags, words):
     answer = resistance(cli, saved(tmp_path, text), f"--draught 5 {flags}")
     assert any(words in line for line in answer.err.splitlines() if line.startswith("warning"))
+
+
+def test_the_negative_side_alone_is_the_same_hull(cli, tmp_path):
+    answer = resistance(cli, saved(tmp_path, PORT.to_csv(index=False)), "--draught 6.25")
+    assert answer.rows[0]["volume_m3"] == pytest.approx(2777.8, rel=1e-3)
+    assert "other side" in answer.err
 
 
 def test_points_under_station_numbers_ask_for_the_length(cli, tmp_path):

@@ -33,6 +33,7 @@ def read(tmp_path):
         ("squat", {"lpp_m": 3}, "over 0.45 of the length"),
         ("squat", {"bank_slope": 3}, "open water"),
         ("squat", {"Tide (m)": -1}, "must include the tide"),
+        ("squat", {"Trim (m)": 1.5}, "that of the deeper end"),
         ("squat", {"Draft fwd": 5, "Draft aft": 7}, "draft_aft is not used"),
         ("squat", {"Fairway breadth (m)": 100}, "=channel_width_m"),
         ("squat", {"channel_width_m": 100, "Bank gradient": 0.25}, "write 25 %"),
@@ -57,7 +58,7 @@ def test_figures_that_agree_pass(read):
 
 def test_no_advice_turns_another_quantity_into_the_column(read):
     with pytest.raises(InputError, match="no unit helps"):
-        read("fleet", {"main_power_kw": None, "MCR (kW each)": 15000})
+        read("fleet", {"main_power_kw": None, "MCR (kW at NCR)": 15000})
     with pytest.raises(InputError, match="Name one with"):
         read("fleet", {"main_power_kw": None, "Power (75% MCR) [kW]": 22500})
     with pytest.raises(InputError, match="Name one with"):

@@ -235,7 +235,16 @@ def test_resistance_runs_that_differ_in_a_condition_are_not_one_curve(read, colu
 ENGINES = "lpp_m,beam_m,draught_m,dwt_t,speed_kn,{},Number of engines\n170,27,6.5,5000,22,{},{}\n".format
 
 
-@pytest.mark.parametrize(("header", "cell"), [("Power per engine (MW)", "7"), ("MCR each", "4 x 7000 kW")])
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Power per engine (MW)", "7"),
+        ("MCR each", "4 x 7000 kW"),
+        ("Power (MW each)", 7),
+        ("MCR (kW/engine)", 7000),
+        ("Engine power (kW) (each)", 7000),
+    ],
+)
 def test_the_power_of_each_engine_is_multiplied_once(read, header, cell):
     table = read(ENGINES(header, cell, 4))
     assert (table.frame["main_power_kw"].tolist(), table.warnings) == ([28_000], [])

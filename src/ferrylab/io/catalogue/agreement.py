@@ -19,6 +19,7 @@ _END_DRAUGHT = re.compile(r"(drau?[gf]h?t|t)_?(fwd|fore|forward|aft|bow|stern|[f
 _NOT_APPLIED = {
     r"(height_of_)?tid(e|al)(_height|_level)?(_m|_ft|_cm)?": "water_depth_m must include the tide",
     r"(tidal_)?current(_speed)?(_kn|_kts?|_knots|_m_s)?": "the speed must be that through the water",
+    r"(static_|initial_)?trim(_m|_cm|_ft|_deg)?": "draught_m must be that of the deeper end",
 }
 
 

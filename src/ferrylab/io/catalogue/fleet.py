@@ -173,7 +173,7 @@ KIND = Kind(
             "power_per_engine_kw",
             "kW",
             "Power of each main engine; times their number, it fills main_power_kw",
-            ("mcr per engine", "engine power each", "power each", "mcr each"),
+            ("main engine power each", "engine power each", "power each", "mcr each"),
         ),
         *design.MACHINERY,
         Column(

@@ -10,8 +10,9 @@ from ferrylab.io.catalogue.offsets import KIND
 from ferrylab.io.kinds.lines.checks import check_centre_plane, check_proportions, points_downwards, wild_cells
 from ferrylab.io.kinds.lines.floating import afloat, hull_rows, ordered_points, stated
 from ferrylab.io.kinds.lines.grid import is_grid, read_grid
-from ferrylab.io.kinds.lines.grid_points import counts_stations, grid_points, station_span, to_metres
+from ferrylab.io.kinds.lines.grid_points import grid_points, station_span, to_metres
 from ferrylab.io.kinds.lines.mesh import mesh_points
+from ferrylab.io.kinds.lines.notation import counts_stations
 from ferrylab.io.kinds.lines.settings import HullSettings, MissingDimensions
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Table
@@ -75,6 +76,7 @@ def _read_table(
         table = sheet_to_table(sheet, KIND, options, require)
         if not set(_AXES) <= set(table.frame):
             return table, 1.0
+        _take_one_side(table, sheet.file)
         height = _size_points(table, sheet, options, settings)
         _question_whole_breadths(table, sheet.file, options)
     else:
@@ -87,6 +89,24 @@ def _read_table(
         cells = pd.DataFrame({"header": grid.headers[filled], "text": grid.written[filled]})
     _report_unused(table, sheet.file, "it is no mesh", ["mesh_unit"] * bool(settings.mesh_unit))
     return table, height * _checked(table, sheet.file, settings, cells)
+
+
+def _take_one_side(table: Table, file: str) -> None:
+    """Points may be those of the negative side, or of both sides if each is the other's mirror image."""
+    frame, y = table.frame, table.frame["half_breadth_m"]
+    if not (y < 0).any() or "section_lines" in frame:
+        return
+    mirrored = frame[_AXES].assign(half_breadth_m=y.abs()).round(4)
+    port, starboard = (set(mirrored[side * y > 0].itertuples(index=False)) for side in (-1, 1))
+    if port == starboard:
+        table.frame = frame[~(y < 0)].reset_index(drop=True)
+        table.notes.append(f"{file}: it holds both sides of the hull, of which one is used.")
+    elif not starboard:
+        frame["half_breadth_m"] = y.abs()
+        table.warnings.append(
+            f"{file}: no half-breadth is positive, so they are taken as the other side's. If they are depths "
+            "below the waterline, name the columns with --column."
+        )
 
 
 def _size_points(table: Table, sheet: Sheet, options: ReadOptions, settings: HullSettings) -> float:

@@ -7,7 +7,7 @@ from ferrylab.io.catalogue.column import Kind
 from ferrylab.io.table import SOURCE_ROW, Table
 from ferrylab.io.tables.checks import problems_at
 from ferrylab.io.tables.headers import key
-from ferrylab.io.tables.names import CANONICAL, Match
+from ferrylab.io.tables.names import CANONICAL, EACH, Match
 from ferrylab.io.tables.proportions import Figures
 from ferrylab.io.tables.sheet import Sheet
 
@@ -20,6 +20,11 @@ def settle_engine_power(sheet: Sheet, matches: dict[str, Match], kind: Kind, tab
     """Turn a power per engine into the total, or doubt a total that looks like one engine's."""
     if _EACH in table.frame and kind.column(_EACH):
         _multiply(sheet, matches.get(_EACH), table)
+    elif _TOTAL in matches and EACH.search(header := matches[_TOTAL].header):
+        table.warnings.append(
+            f"{sheet.file}: {header!r} is read as the power of all engines, against its name. If it is that "
+            f"of one, use --column '{header}={_EACH}' (columns in params.yaml)."
+        )
     elif _TOTAL in matches and _COUNT in table.frame:
         table.warnings += _doubts(sheet, matches[_TOTAL], kind, table)
 

@@ -1,5 +1,6 @@
 """Which column of the catalogue a name stands for, and in which unit."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -19,6 +20,7 @@ _QUALIFIERS = {
 }
 # Abbreviations that name a column by themselves, as in "Length (LBP)".
 _SYMBOLS = {"loa", "lpp", "lbp", "dwt", "cb"}
+EACH = re.compile(r"[, ]*\b(each|per engine)\b|/engine\b", re.IGNORECASE)
 NAMED_BY_USER, CANONICAL, STEM = range(3)  # ranks; aliases follow in their order
 _FOOTNOTED = 100  # such a header ranks after all others
 UNFIT = 2
@@ -103,6 +105,9 @@ def misfit(unit: str | None, column: Column) -> int:
 def _readings(header: str) -> Iterator[tuple[str, str | None]]:
     """The header whole, then as a label and a unit, with any remark or symbol in brackets set apart."""
     yield header, None
+    if EACH.search(header):  # "Power (kW each)" is "Power each" in kW
+        label, unit = split_brackets(EACH.sub("", header).replace("()", "").strip())
+        yield f"{label} each", unit
     label, last = split_brackets(header)
     if last is None:
         yield from split_suffix(header)

@@ -83,6 +83,24 @@ def wild_breadths(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> dict[int, tupl
         dips = (y[own] < low - limit) & (np.arange(len(own)) > 0) & is_grid & (len(beside) == 2)
         for index in np.flatnonzero((y[own] > high + limit) | dips):
             found[int(own[index])] = (float(max(low[index], 0)), float(high[index]))
+    return found | (_wild_lines(x, z, y) if is_grid else {})
+
+
+def _wild_lines(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> dict[int, tuple[float, float]]:
+    """A whole station or waterline of a grid can be wild, and then its points back each other."""
+    places = tuple(np.unique(axis, return_inverse=True)[1] for axis in (x, z))
+    points = np.full([place.max() + 1 for place in places], -1)
+    points[places] = np.arange(len(y))
+    found = {}
+    for lines in (points, points.T):
+        breadths = np.where(lines >= 0, y[lines], np.nan)
+        own, before, after = breadths[1:-1], breadths[:-2], breadths[2:]
+        low, high = np.minimum(before, after), np.maximum(before, after)
+        limit = _WILD * np.sort(np.nanmax(breadths, axis=1))[-2:][0]
+        is_wild = (own < np.minimum(low / 2, low - limit)) | (own > np.maximum(1.8 * high, high + limit))
+        is_wild &= is_wild.mean(axis=1, keepdims=True) > 1 / 3
+        ranges = zip(low[is_wild].tolist(), high[is_wild].tolist(), strict=True)
+        found |= dict(zip(lines[1:-1][is_wild].tolist(), ranges, strict=True))
     return found
 
 

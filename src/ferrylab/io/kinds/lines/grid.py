@@ -7,7 +7,7 @@ import numpy as np
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.offsets import KIND
-from ferrylab.io.kinds.lines.notation import Label, feet, label, placed, without_hyphens
+from ferrylab.io.kinds.lines.notation import Label, counts_stations, feet, label, placed, without_hyphens
 from ferrylab.io.table import Problem, Table
 from ferrylab.io.tables.checks import describe
 from ferrylab.io.tables.headers import key
@@ -150,14 +150,20 @@ def _holds_labels(sheet: Sheet, header: str) -> bool:
 def _corner(sheet: Sheet, across: dict[str, Label]) -> str:
     """The column that labels the rows: x where it stands beside station names, and otherwise the first."""
     others = [h for h in sheet.headers[1 : sheet.headers.index([*across][-1])] if h not in across]
+    if _is_position(sheet.headers[0]):
+        others = [header for header in others if not counts_stations(header)]
     for header in filter(sheet.is_numeric, others):
-        match = find_column(header, KIND)
-        if match is None or match.column.name != "x_m":
+        if not _is_position(header):
             raise InputError(
                 f"{sheet.file}, column {header!r}: it lies inside the grid, but its header is no waterline "
-                "or station. Head it with its height or position."
+                "or station. Head it with its height or position, or move it to the right of the grid."
             )
     return next(filter(sheet.is_numeric, others), sheet.headers[0])
+
+
+def _is_position(header: str) -> bool:
+    match = find_column(header, KIND)
+    return match is not None and match.column.name == "x_m"
 
 
 def _axis(labels: list[Label], unit: str | None, title: str) -> Axis:

@@ -7,13 +7,13 @@ import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.kinds.lines.grid import Axis, Grid
+from ferrylab.io.kinds.lines.notation import COUNTED
 from ferrylab.io.kinds.lines.settings import HullSettings, MissingDimensions, flag
 from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Problem, Table
 from ferrylab.io.tables.names import setting_for
 from ferrylab.io.values import units
 
-_COUNTED = re.compile(r"\b(stations?|stn|sta|st|sec|sections?|ord|ordinates?|fr|frames?)(no|nr|number)?\b")
 _DIMENSIONS = {"lpp_m": "--length", "beam_m": "--beam", "draught_m": "--draught"}
 _AXES = ("x_m", "z_m", "half_breadth_m")
 _NARROW = 0.25  # of the greatest half-breadth
@@ -76,11 +76,6 @@ def station_span(x: np.ndarray) -> float:
     low, high = float(np.nanmin(x)), float(np.nanmax(x))
     usual = (last for last in (1, 10, 20) if 0 in x and last in x and max(-low, high - last) <= 0.15 * last)
     return next(usual, high - low)
-
-
-def counts_stations(header: str) -> bool:
-    """Whether a header is Station, Frame no. or the like, and nothing more."""
-    return bool(_COUNTED.fullmatch(re.sub(r"[\W_]+", "", header.casefold())))
 
 
 def _with_zeros(grid: Grid, file: str, table: Table) -> np.ndarray:
@@ -194,7 +189,7 @@ def _station_size(
         table.notes.append(f"{file}: {span:g} along the stations is taken as {given['lpp_m']:g} m.")
         return given["lpp_m"] / span
     words = " ".join([stations.title.casefold().replace("_", " "), *stations.words])
-    is_labelled = bool(_COUNTED.search(words)) or aft is not None or fore is not None
+    is_labelled = bool(COUNTED.search(words)) or aft is not None or fore is not None
     counts = _is_counting(stations.values) and span < _MOST_NUMBERED_STATIONS
     remedy = "--length (constant lpp_m in params.yaml), or say that they are in metres with --unit x_m=m"
     if (is_labelled and (counts or span in (10, 20) or re.search(r"\bfr", words))) or (

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+COUNTED = re.compile(r"\b(stations?|stn|sta|st|sec|sections?|ord|ordinates?|fr|frames?)(no|nr|number)?\b")
 _FEET_INCHES_EIGHTHS = re.compile(r"(\d{1,3}) ?[-–] ?(0?\d|1[01]) ?[-–] ?([0-7]) ?([+-]?)")
 _FEET_INCHES = re.compile(r"""(\d+(?:\.\d+)?) ?['′][ -]*(\d+(?:\.\d+)?)?(?:[ -](\d+)/(\d+))? ?(?:["″]|'')?""")
 _NUMBER = re.compile(r"(-?)(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|(\d+(?:[.,]\d+)?|\.\d+))")
@@ -116,3 +117,8 @@ def _number(text: str) -> float:
 def _with_plain_fractions(text: str) -> str:
     spaced = re.sub(r"(?<=\d)([¼-¾⅐-⅞])", r" \1", text)
     return re.sub("[¼-¾⅐-⅞]", lambda m: unicodedata.normalize("NFKC", m[0]).replace("⁄", "/"), spaced)
+
+
+def counts_stations(header: str) -> bool:
+    """Whether a header is Station, Frame no. or the like, and nothing more."""
+    return bool(COUNTED.fullmatch(re.sub(r"[\W_]+", "", header.casefold())))
