@@ -104,6 +104,11 @@ CONDITIONS = (
         text=True,
     ),
 )
+LOADING = (
+    Column("lcg_pct", "%", "Centre of gravity forward of amidships, over the length; 0 if not given"),
+    Column("kg_m", "m", "Centre of gravity above the keel, for strip theory"),
+    Column("pitch_gyradius_m", "m", "Radius of gyration in pitch, for strip theory"),
+)
 
 KIND = Kind(
     "rao",
@@ -163,6 +168,8 @@ KIND = Kind(
         Column("wave_amplitude_m", "m", "Wave amplitude of the run", ("zeta a", "ζa"), low=0),
         Column("wave_height_m", "m", "Wave height of the run, from crest to trough", ("hw",), low=0),
         *CONDITIONS,
+        *LOADING,
+        Column("origin", "", "Marks the file as computed or synthetic", text=True),
         common.NOTE,
     ),
     required=(

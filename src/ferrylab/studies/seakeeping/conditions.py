@@ -49,7 +49,9 @@ def same_conditions(rows: pd.DataFrame, run: pd.Series) -> bool:
 def repeat_warnings(rows: pd.DataFrame) -> list[str]:
     """For the rows of one curve: what parts the rows that are averaged as repeats, if they disagree."""
     repeats = _groups(rows["encounter_frequency_rad_s"], _SAME_FREQUENCY)
-    known = {SOURCE_ROW, *(column.name for column in rao.KIND.columns)} - {"note"}
+    known = {SOURCE_ROW, *(column.name for column in rao.KIND.columns if column not in rao.LOADING)} - {
+        "note"
+    }
     if _depends_on_wave_height(rows):
         return ["the response changes with the wave's height, but all heights are averaged. Fit them apart."]
     for column in (name for name in rows if name not in known):
