@@ -51,10 +51,14 @@ def plot_parity(measured: np.ndarray, predicted: np.ndarray, interval: Interval,
     axes.plot(
         measured[::every], predicted[::every], "o", color=BLUE, markersize=3.5, alpha=0.7, label="held out"
     )
-    axes.set(xlabel=literal(f"actual {label}"), ylabel=literal(f"predicted {label}"))
     if interval.relative and measured.max() > 8 * measured.min():
         _log_axis(axes, "x")
         _log_axis(axes, "y")
+    if label.endswith(" (m)") and np.abs(measured).max() < 0.1:
+        label = f"{label.removesuffix(' (m)').removesuffix('_m')} (mm)"
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(lambda metres, _: f"{1000 * metres:g}")
+    axes.set(xlabel=literal(f"actual {label}"), ylabel=literal(f"predicted {label}"))
     axes.legend(loc="upper left")
     return figure
 

@@ -55,12 +55,14 @@ function showNoVerdict() {
   byId("verdict").className = "unknown";
   byId("headline").textContent = "No answer yet";
   byId("doubt").hidden = true;
-  for (const id of ["basis", "remedy", "tiles", "warnings"]) byId(id).replaceChildren();
+  for (const id of ["basis", "remedy"]) byId(id).replaceChildren();
+  byId("results").style.visibility = "hidden";
 }
 
 function show(answer) {
   shown = answer;
   const { view } = answer;
+  byId("results").style.visibility = "";
   showVerdict(view);
   showAsRead(view);
   showPinned();
