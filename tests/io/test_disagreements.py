@@ -33,6 +33,7 @@ def read(tmp_path):
         ("squat", {"lpp_m": 3}, "over 0.45 of the length"),
         ("squat", {"bank_slope": 3}, "open water"),
         ("squat", {"Tide (m)": -1}, "must include the tide"),
+        ("fleet", {"block_coefficient": 0.18}, "only a multihull"),
         ("squat", {"Trim (m)": 1.5}, "that of the deeper end"),
         ("squat", {"Draft fwd": 5, "Draft aft": 7}, "draft_aft is not used"),
         ("squat", {"Fairway breadth (m)": 100}, "=channel_width_m"),

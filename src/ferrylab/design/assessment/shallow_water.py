@@ -82,6 +82,8 @@ def _part(ship: Ship, lines: Hull | None, table: pd.DataFrame, spread: np.ndarra
     warnings = _squat_warnings(by_method, figures, speed, ship.n_hulls)
     touches = bool(figures["clearance_m"] < required)
     decisive = [f"the clearance of {figures['clearance_m']:.2f} m is less than required: slow down"] * touches
+    if np.isnan(figures["squat_m"]) or np.isnan(figures["speed_limit_kn"]):
+        decisive, warnings = [*decisive, *warnings], []
     return Part(table, figures, assumptions, warnings, decisive)
 
 

@@ -14,6 +14,7 @@ from ferrylab.naval.constants import KNOT_M_S
 _Numbers: TypeAlias = Callable[[str], np.ndarray]
 _Doubts: TypeAlias = Iterator[tuple[np.ndarray, str]]
 
+_FINEST_MONOHULL = 0.25
 _SWAPPED = "Check these values, their units and their columns."
 _END_DRAUGHT = re.compile(r"(drau?[gf]h?t|t)_?(fwd|fore|forward|aft|bow|stern|[fa]p?)(_m)?")
 _NOT_APPLIED = {
@@ -28,13 +29,20 @@ def disagreements(frame: pd.DataFrame, kind: Kind) -> Iterator[str]:
         is_there = name in frame and pd.api.types.is_numeric_dtype(frame[name])
         return frame[name].to_numpy(float) if is_there else np.full(len(frame), np.nan)
 
-    doubts = (
-        _of_cases(of, list(frame)) if kind.name == "squat" else _of_ships(of) if kind.column("gt") else ()
-    )
-    for is_doubted, text in doubts:
+    if kind.name != "squat" and not kind.column("gt"):
+        return
+    doubts = _of_cases(of, list(frame)) if kind.name == "squat" else _of_ships(of)
+    for is_doubted, text in (*doubts, _too_fine(of, frame)):
         if len(rows := np.flatnonzero(is_doubted)):
             first, more = frame.iloc[rows[0]], f" and {len(rows) - 1} more" * (len(rows) > 1)
             yield f"{first[SOURCE_FILE]}, row {first[SOURCE_ROW]}{more}: {text}"
+
+
+def _too_fine(of: _Numbers, frame: pd.DataFrame) -> tuple[np.ndarray, str]:
+    is_fine = (of("block_coefficient") < _FINEST_MONOHULL) & np.isnan(of("demihull_beam_m"))
+    if is_fine.any() and "hull_type" in frame:
+        is_fine &= ~frame["hull_type"].astype("str").str.contains("cat|tri|swath", case=False).to_numpy()
+    return is_fine, "only a multihull has so small a block_coefficient. Check it, or state hull_type."
 
 
 def _of_cases(of: _Numbers, names: list[str]) -> _Doubts:

@@ -65,7 +65,7 @@ DRAUGHT = Column(
     cues=("draught", "draft"),
 )
 BLOCK_COEFFICIENT = Column(
-    "block_coefficient", "", "Block coefficient", ("cb", "block coeff", "block coef"), low=0.2, high=1
+    "block_coefficient", "", "Block coefficient", ("cb", "block coeff", "block coef"), low=0.1, high=1
 )
 SPEED_M_S = Column(
     "speed_m_s", "m/s", "Speed through the water", ("velocity", "v", "u"), low=0, high=40, cues=SPEED_CUES

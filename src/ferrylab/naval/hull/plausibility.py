@@ -91,7 +91,7 @@ def _wild_lines(x: np.ndarray, z: np.ndarray, y: np.ndarray) -> dict[int, tuple[
     places = tuple(np.unique(axis, return_inverse=True)[1] for axis in (x, z))
     points = np.full([place.max() + 1 for place in places], -1)
     points[places] = np.arange(len(y))
-    found = {}
+    found: dict[int, tuple[float, float]] = {}
     for lines in (points, points.T):
         breadths = np.where(lines >= 0, y[lines], np.nan)
         own, before, after = breadths[1:-1], breadths[:-2], breadths[2:]
