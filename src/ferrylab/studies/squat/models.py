@@ -26,7 +26,7 @@ WALLS = tuple(
 )
 TUCK, TUCK_COLUMN = "Tuck", "tuck_squat_m"
 _GLOSSARY = {
-    TUCK: Known(TUCK_COLUMN, "the squat by Tuck's theory, from `ferrylab squat --method tuck`"),
+    TUCK: Known(TUCK_COLUMN, "Tuck's squat, from `ferrylab squat --method tuck`, with `--offsets` if known"),
     "Huuska": Known("huuska_squat_m", "the squat by Huuska's formula, from `ferrylab squat --method huuska`"),
     "y_1": Known(
         "y_1", "the distance in m from the ship's centre line to one wall, or to a bank's mean line"
