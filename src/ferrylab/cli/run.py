@@ -104,4 +104,5 @@ def _current_result(workspace: Workspace, study: str) -> SavedResult | None:
 def _print_study(name: str, saved: SavedResult) -> None:
     print(f"== {name} ==")
     emit(pd.DataFrame(saved.result.leaderboard), "table")
-    print(textwrap.fill(saved.result.headline, _WIDTH), textwrap.fill(saved.decision, _WIDTH), "", sep="\n")
+    headline, decision = (textwrap.fill(text, _WIDTH) for text in (saved.result.headline, saved.decision))
+    print(*filter(None, [headline, saved.result.formula, decision]), "", sep="\n")
