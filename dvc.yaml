@@ -25,8 +25,6 @@ stages:
         - build/revisions/studies/${key}.json
         - build/tables/${key}
       params:
-        - seed
-        - quick
         - studies.${key}
       outs:
         - reports/${key}: {persist: true}

@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 _MARK = "ferrylab_stages"
 _OUTPUTS = ("outs", "metrics", "plots")
+_OPTIONAL_PARAMS = ("seed", "quick")  # DVC fails on one that params.yaml omits; the revisions cover both
 
 # The first release's stages. Their outputs stayed out of DVC's cache or remote.
 _EARLIER_PATHS = {
@@ -70,6 +71,9 @@ def _update(workspace: Workspace, stage: Any, today: Any) -> None:
                 options = present[path][path]
                 for option in [name for name in ("cache", "push") if options.get(name) is False]:
                     del options[option]
+    for name in _OPTIONAL_PARAMS:
+        if "params" in today and name in (stage.get("params") or ()):
+            stage["params"].remove(name)
     if "meta" in today:
         stage["meta"] = {**stage["meta"], **today["meta"]} if stage.get("meta") else today["meta"]
 

@@ -36,9 +36,10 @@ def results(root, study="one"):
 
 @pytest.fixture(scope="module")
 def root(tmp_path_factory):
-    """Anna's workspace after `ferrylab run`'s steps. One of its studies has no data."""
+    """Anna's workspace after a run's steps. One study has no data, and params.yaml has no seed."""
     root = small_workspace(tmp_path_factory.mktemp("dvc") / "my work", ("one", "two")).root
-    edit_params(root, lambda params: params["studies"].update(squat={}))
+    edit_params(root, lambda params: params["studies"].update(squat=None))
+    edit_params(root, lambda params: [params.pop("seed"), params.pop("quick")])
     assert run_here(root) == {"one": "done", "two": "done", "squat": "skipped"}
     share(root, root.parent)
     return root
@@ -102,6 +103,14 @@ def test_a_queued_experiment_keeps_its_results_and_is_taken_over_without_losing_
     assert (root / "data/notes.txt").read_text() == "dropped in since the last run"
     assert json.loads((root / "reports/two/result.json").read_text())["finished"] == saved["finished"]
     assert results(root, "two")[0]["formula"]["name"] == "b"
+    commit(root)
+
+
+def test_another_seed_reruns_the_studies(root):
+    before = metrics(root, "one")["rmse"]
+    edit_params(root, lambda params: params.update(seed=5))
+    assert "study@one" in stages_run(root)
+    assert metrics(root, "one")["rmse"] != before
     commit(root)
 
 
