@@ -89,3 +89,17 @@ def test_a_catamaran_is_outside_the_monohull_formulas(block):
     part = squat_of(Ship.of(CATAMARAN | block | {"water_depth_m": 6, "shallow_speed_kn": 10}), ALONE)
     assert not part.table["in_range"].any() and not part.figures["speed_limit_in_range"]
     assert "for monohulls" in part.warnings[0] and part.figures["tuck_squat_m"] > 0
+
+
+@pytest.mark.parametrize(
+    ("stated", "remedy"),
+    [
+        ({"shallow_speed_kn": 10}, "give water_depth_m"),
+        ({"channel_width_m": 200}, "give water_depth_m"),
+        ({"required_clearance_m": 1}, "give water_depth_m"),
+        ({"water_depth_m": 9, "shallow_speed_kn": 10, "bank_slope": 3}, "give channel_width_m"),
+    ],
+)
+def test_a_fairway_that_is_half_described_is_not_ignored(stated, remedy):
+    assert remedy in squat_of(Ship.of(FERRY | stated), ALONE).warnings[0]
+    assert squat_of(Ship.of(FERRY), ALONE).warnings == []

@@ -18,6 +18,7 @@ from ferrylab.naval.shallow_water.limits import METHODS, TUCK
 from ferrylab.naval.shallow_water.tuck import SlenderBody
 
 Columns = dict[str, np.ndarray]
+_OF_THE_FAIRWAY = ("shallow_speed_kn", "channel_width_m", "bank_slope", "required_clearance_m")
 _READ = (
     *("method", "squat_m", "clearance_m", "in_range", "note", "depth_froude", "critical_speed_kn"),
     *("required_clearance_m", "speed_limit_kn", "speed_limit_in_range"),
@@ -30,9 +31,9 @@ def squat_of(ship: Ship, sources: Evidence, lines: Hull | None = None) -> Part:
 
 
 def squat_of_each(ships: Sequence[Ship], lines: Sequence[Hull | None]) -> list[Part]:
-    """A part for each ship, which is empty without a water depth."""
+    """A part for each ship, which has no figures without a water depth."""
     forms = {row: _bodies(ship, lines[row]) for row, ship in enumerate(ships) if ship.water_depth_m}
-    parts = [Part()] * len(ships)
+    parts = [Part(warnings=_unused(ship)) for ship in ships]
     for has_body in (True, False):
         rows = [row for row, bodies in forms.items() if bool(bodies) == has_body]
         answers = _answers([ships[row] for row in rows], [forms[row] for row in rows]) if rows else ()
@@ -84,7 +85,17 @@ def _part(ship: Ship, lines: Hull | None, table: pd.DataFrame, spread: np.ndarra
     decisive = [f"the clearance of {figures['clearance_m']:.2f} m is less than required: slow down"] * touches
     if np.isnan(figures["squat_m"]) or np.isnan(figures["speed_limit_kn"]):
         decisive, warnings = [*decisive, *warnings], []
-    return Part(table, figures, assumptions, warnings, decisive)
+    return Part(table, figures, assumptions, [*_unused(ship), *warnings], decisive)
+
+
+def _unused(ship: Ship) -> list[str]:
+    """What is stated of the fairway but lacks the figure that it goes with."""
+    if not ship.water_depth_m:
+        stated = [name for name in _OF_THE_FAIRWAY if name in ship.stated]
+        return [f"not computed, though {stated[0]} is stated: give water_depth_m"] if stated else []
+    if ship.stated.get("bank_slope") and not ship.channel_width_m:
+        return ["bank_slope is not used, so this is open water: give channel_width_m"]
+    return []
 
 
 def _worst(table: Columns, lines: Hull | None) -> dict[str, Any]:
