@@ -116,3 +116,9 @@ def test_a_spread_from_a_rounded_neighbour_is_nearly_that_of_the_hull_itself(blo
     for end in ("lower", "upper"):
         assert shared[f"msi_sea_state_6_{end}_pct"] == pytest.approx(own[f"msi_sea_state_6_{end}_pct"], abs=1)
         assert shared[f"tuck_squat_{end}_m"] == pytest.approx(own[f"tuck_squat_{end}_m"], abs=0.02)
+
+
+def test_a_speed_under_one_power_limit_is_not_carried_to_others_in_silence():
+    old = FERRY | {"year_built": 2005, "main_power_kw": 30000, "mcr_limit_kw": 15000, "v_ref_limited_kn": 19}
+    (space,) = ferrylab.assess(old, vary={"mcr_limit_kw": (10000, 20000, 2)}).spaces
+    assert "keeps the stated v_ref_limited_kn" in space.warnings[0]

@@ -17,7 +17,9 @@ SIZES = ("volume_m3", "displacement_t", "block_coefficient")  # the first that i
 _DIMENSIONS = {*LENGTHS, "beam_m", "draught_m", "demihull_beam_m"}
 # What a designer would change along with the hull or the speed, though no rule says by how much.
 _OF_THE_SIZE = ("dwt_t", "gt", "main_power_kw", "volume_m3", "displacement_t", "kg_m", "pitch_gyradius_m")
-_OF_ONE_HULL = ("v_ref_kn", "wetted_area_m2", "trial_power_kw", "trials")
+_OF_ONE_HULL = ("v_ref_kn", "v_ref_limited_kn", "wetted_area_m2", "trial_power_kw", "trials")
+# Stated speeds, and the columns that set the power at which each holds.
+_AT_ONE_POWER = {"v_ref_kn": {"speed_kn", "main_power_kw"}, "v_ref_limited_kn": {"mcr_limit_kw"}}
 
 
 @dataclass
@@ -106,7 +108,7 @@ def _name_what_stays(found: Variants, varied: list[str]) -> None:
     resized = bool((_DIMENSIONS | set(SIZES)) & set(varied))
     if resized and kept(_OF_THE_SIZE):
         found.notes.append(f"every variant keeps the stated {_listed(kept(_OF_THE_SIZE))}")
-    bound = _OF_ONE_HULL if resized else ("v_ref_kn",) * bool({"speed_kn", "main_power_kw"} & set(varied))
+    bound = _OF_ONE_HULL if resized else [name for name, by in _AT_ONE_POWER.items() if by & set(varied)]
     if kept(bound):
         found.warnings.append(
             f"every variant keeps the stated {_listed(kept(bound))}, which may hold for the concept alone: "
