@@ -75,3 +75,8 @@ def test_names_become_a_designers_words():
     assert domain_in_words(reason) == "L/B 3.19 is outside 4.01 to 8.34; Lpp 75 is too low"
     text = "state main_power_kw or gt, as in data/beam_m.csv and my_hull"
     assert without_names(text) == "state installed power or gross tonnage, as in data/beam_m.csv and my_hull"
+
+
+def test_an_answer_takes_a_position_that_numpy_found():
+    answer = ferrylab.assess([FERRY, FERRY | {"name": "slow", "speed_kn": 18}])
+    assert answer[np.argmin(answer["required_power_kw"])].figures["name"] == "slow"

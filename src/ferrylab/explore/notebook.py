@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ferrylab.design.assessment import concepts as assessment
@@ -103,7 +104,7 @@ class Answer:
         return iter(self.assessments)
 
     def __getitem__(self, key: Any) -> Any:
-        return self.assessments[key] if isinstance(key, int | slice) else self.summary[key]
+        return self.assessments[key] if isinstance(key, int | np.integer | slice) else self.summary[key]
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name not in DETAILS:
