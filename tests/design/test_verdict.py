@@ -10,8 +10,12 @@ import ferrylab
 from ferrylab.design.assessment.concepts import assess, summary_table
 from ferrylab.design.powering.ships import power_fleet
 from ferrylab.design.rules.eexi import screen_fleet
+from ferrylab.errors import InputError
 from ferrylab.io.kinds.concepts import read_concepts
+from ferrylab.io.options import ReadOptions
+from ferrylab.io.reader import read_table
 from ferrylab.io.table import Table
+from ferrylab.sample import SAMPLE_DATA
 from ferrylab.workspace.sources import Sources
 
 CONCEPTS = Path(__file__).parents[1] / "cases" / "concepts" / "concepts.yaml"
@@ -185,3 +189,32 @@ def test_no_absurd_power_is_offered_to_a_fast_craft():
     size = {"lpp_m": 92, "beam_m": 26, "draught_m": 3.7, "dwt_t": 750, "gt": 6500}
     told = advice_to(**size, hull_type="catamaran", speed_kn=37)
     assert "kW" not in told.split("Room It would still comply with twice the power")[1]
+
+
+def test_a_limited_speed_that_cannot_count_names_what_it_lacks():
+    old = {"year_built": 2005, "main_power_kw": 30_000}
+    limited = old | {"v_ref_limited_kn": 22.5}
+    plain, unlimited, faster = assessed(old, limited, limited | {"mcr_limit_kw": 26_000})
+    assert unlimited.compliance_margin_pct == plain.compliance_margin_pct
+    assert "give mcr_limit_kw" in unlimited.warnings
+    assert "give mcr_limit_kw" not in plain.warnings
+    assert "state v_ref_kn, as theory gives less" in faster.warnings
+
+
+def test_a_tank_models_runs_in_shallow_water_are_not_taken_as_deep():
+    options = ReadOptions(constants={"hull": "Delft", "draught_m": 0.15, "centre_spacing_m": 0.7})
+    lines = read_table(SAMPLE_DATA / "delft372_demihull_offsets.csv", "offsets", options).frame
+    size = {"lpp_m": 75, "beam_m": 23.5, "draught_m": 3.75, "dwt_t": 400, "speed_kn": 32}
+    concept = pd.DataFrame([size | {"tank_model": "Delft", "source_file": "c.csv", "source_row": 2}])
+
+    def warnings(**depth):
+        runs = pd.DataFrame({"hull": "Delft", "froude": [0.5, 0.6], "measured_n": [50, 58], **depth})
+        sources = Sources(None)
+        vars(sources).update(tank_offsets=lines, tank_runs=runs)
+        return assess(Table("concept", concept), sources)[0].summary["warnings"]
+
+    assert "not deep" not in warnings() + warnings(water_depth_m=6)
+    # 0.75 m is 5 draughts, and Fn 0.6 on 3 m is 0.6 √(3 / 0.75) on that depth.
+    assert "not deep (5 draughts, depth Froude number up to 1.20)" in warnings(water_depth_m=0.75)
+    with pytest.raises(InputError, match="only 2 times the draught"):
+        warnings(water_depth_m=0.3)

@@ -26,7 +26,9 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
     decisive = verdict["warnings"].split(SEPARATOR)
     assumptions = [_reference_speed(verdict, given), tonnage, verdict["assumptions"]]
     if status == "unknown":
-        decisive.append(f"no verdict ({verdict['reason']}): complete or correct the concept")
+        by_curve = "above v_ref_kn" in verdict["reason"] and "v_ref_kn" not in given
+        remedy = "state v_ref_kn, as theory gives less" if by_curve else "complete or correct the concept"
+        decisive.append(f"no verdict ({verdict['reason']}): {remedy}")
     if margin is None:
         return Part(assumptions=assumptions, decisive=decisive)
 
@@ -56,6 +58,8 @@ def rule_remarks(verdict: Row, given: Row, tonnage: str) -> Part:
             f"{curve_kn:.1f} kn and a margin of {verdict['compliance_margin_at_curve_speed_pct']:+.0f} %: "
             f"{remedy}"
         )
+    if verdict["rule"] == "EEXI" and "v_ref_limited_kn" in given and "mcr_limit_kw" not in given:
+        decisive.append("v_ref_limited_kn is not used, so the verdict is at full power: give mcr_limit_kw")
     if tonnage:
         (decisive if abs(margin) < _NARROW_PCT else warnings).append(
             "the gross tonnage is estimated, and the index moves with it: state gt"

@@ -77,9 +77,8 @@ def _add_tank_model(
     speed = runs["froude"].to_numpy(float) * unit_speed_m_s(hull.length_m)
     water = WATERS[model.water or "fresh"]
     source = f"the towing tests of {model.name}"
-    found.towed[row] = Towed(
-        source, pd.DataFrame([own]), speed, runs["measured_n"].to_numpy(float), water, hull
-    )
+    tested = pd.DataFrame([own | {"water_depth_m": np.fmin.reduce(numbers(runs, "water_depth_m"))}])
+    found.towed[row] = Towed(source, tested, speed, runs["measured_n"].to_numpy(float), water, hull)
 
 
 def _is_like(ship: pd.DataFrame, model: Mapping[str, float]) -> bool:
