@@ -144,7 +144,7 @@ def _input_column(item: NamedInput, sheet: Sheet) -> Column:
 
 
 def _merit(sheet: Sheet, kind: Kind, options: ReadOptions) -> tuple[bool, int, bool]:
-    """Whether the sheet may be of this kind, how many of its columns it has, and whether all it needs."""
+    """Whether the sheet may be of this kind, its columns less those it lacks, and whether it lacks none."""
     found = set(candidates(sheet, kind, options))
     others = {column.name for name in KINDS if name != kind.name for column in get_kind(name).columns}
     given = {match.column.name for name in options.constants if (match := find_column(name, kind))}
@@ -160,7 +160,7 @@ def _merit(sheet: Sheet, kind: Kind, options: ReadOptions) -> tuple[bool, int, b
         and 2 * met >= len(kind.required)
         and met >= min(2, len(kind.required))
     )
-    return is_likely, len(found), met == len(kind.required)
+    return is_likely, len(found) - (len(kind.required) - met), met == len(kind.required)
 
 
 def _is_record(sheet: Sheet, options: ReadOptions) -> bool:

@@ -21,8 +21,9 @@ from ferrylab.design.particulars import (
     stated_hulls,
     stated_volume_m3,
 )
-from ferrylab.design.powering.corrections import LONGEST_MODEL_M, Towed, Trials
+from ferrylab.design.powering.corrections import Towed, Trials
 from ferrylab.errors import InputError
+from ferrylab.io.catalogue.resistance import LONGEST_MODEL_M
 from ferrylab.io.kinds.lines.settings import MissingDimensions
 from ferrylab.io.kinds.measurements import read_towing_tests, read_trials
 from ferrylab.io.options import ReadOptions

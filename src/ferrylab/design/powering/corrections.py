@@ -15,11 +15,11 @@ from ferrylab.design.particulars import first_known, length_m, numbers, stated_v
 from ferrylab.design.powering.bodies import column
 from ferrylab.design.powering.curves import Correction, Curves, curves_of
 from ferrylab.errors import InputError
+from ferrylab.io.catalogue.resistance import LONGEST_MODEL_M
 from ferrylab.naval.constants import FRESH_WATER, KNOT_M_S, SEA_WATER, Water
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.hull.body import Hull
 
-LONGEST_MODEL_M = 15.0
 OWN_TRIAL = "the stated trial"
 _CREDIBLE = (0.4, 2.5)  # measured over computed
 # Depth over draught, and the depth Froude number. Deep is about the usual 3·√(BT) and 2.75·V²/g of trials.

@@ -31,7 +31,11 @@ _TOWED = replace(
     columns=(
         *resistance.KIND.columns,
         # A model may have any size.
-        *(column if column.unit in ("", "%") else replace(column, low=0) for column in _HULL),
+        *(
+            column if column.unit in ("", "%") else replace(column, low=0)
+            for column in _HULL
+            if not resistance.KIND.column(column.name)
+        ),
         *(column for column in offsets.KIND.columns if column.name == "water"),
     ),
 )

@@ -13,7 +13,8 @@ from ferrylab.io.table import OWN_KIND, SOURCE_FILE, SOURCE_ROW, Table
 from ferrylab.io.tables.advice import offers, overlooked
 from ferrylab.io.tables.columns import extra_column, known_columns, without_unfit_spares
 from ferrylab.io.tables.constants import fill_constants, nearest_column
-from ferrylab.io.tables.engines import settle_engine_power
+from ferrylab.io.tables.derived.engines import settle_engine_power
+from ferrylab.io.tables.derived.resistance import settle_resistance
 from ferrylab.io.tables.headers import key, snake_case
 from ferrylab.io.tables.matching import candidates, measures_something_else, renamed, settled_matches
 from ferrylab.io.tables.names import CANONICAL, NAMED_BY_USER, Match
@@ -44,6 +45,7 @@ def sheet_to_table(sheet: Sheet, kind: Kind, options: ReadOptions, require: bool
     _report_choices(sheet, kind, matches, options, table)
     fill_constants(table, kind, options)
     settle_engine_power(sheet, matches, kind, table)
+    settle_resistance(sheet.file, kind, table)
     table.problems.sort(key=lambda problem: problem.row or 0)
     if require:
         _require_with_offers(table, kind, sheet, free)

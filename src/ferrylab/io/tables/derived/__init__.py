@@ -1,0 +1,1 @@
+"""Columns that a file gives only through others."""
