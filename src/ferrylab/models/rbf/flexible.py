@@ -20,7 +20,36 @@ _PRUNE_COST = 0.5  # nats that pruning one neuron may lose
 _NEURON_COST = 1.0  # nats that each neuron must earn when rounds are compared
 
 
-class FlexibleRBFRegressor(RadialNetwork):
+class ResizingNetwork(RadialNetwork):
+    """The settings of a network that may grow, and is trained by descent or by a swarm."""
+
+    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
+        "trainer": [StrOptions({"gradient", "pso"})],
+        "n_neurons": [Interval(Integral, 1, None, closed="left"), None],
+        "max_neurons": [Interval(Integral, 1, None, closed="left")],
+        "max_iter": [Interval(Integral, 1, None, closed="left")],
+        "n_particles": [Interval(Integral, 2, None, closed="left")],
+        "random_state": ["random_state"],
+    }
+
+    def __init__(
+        self,
+        trainer: str,
+        n_neurons: Any,
+        max_neurons: int,
+        max_iter: int,
+        n_particles: int,
+        random_state: Any,
+    ) -> None:
+        self.trainer = trainer
+        self.n_neurons = n_neurons
+        self.max_neurons = max_neurons
+        self.max_iter = max_iter
+        self.n_particles = n_particles
+        self.random_state = random_state
+
+
+class FlexibleRBFRegressor(ResizingNetwork):
     """A radial basis function network that finds its own size: FRBF, or PSO-FRBF with a swarm.
 
     Each round splits the active neurons, trains the network, and prunes the neurons that share little
@@ -42,15 +71,6 @@ class FlexibleRBFRegressor(RadialNetwork):
     Computers 28(1), equations 4 to 10.
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "trainer": [StrOptions({"gradient", "pso"})],
-        "n_neurons": [Interval(Integral, 1, None, closed="left"), None],
-        "max_neurons": [Interval(Integral, 1, None, closed="left")],
-        "max_iter": [Interval(Integral, 1, None, closed="left")],
-        "n_particles": [Interval(Integral, 2, None, closed="left")],
-        "random_state": ["random_state"],
-    }
-
     def __init__(
         self,
         trainer: str = "gradient",
@@ -60,12 +80,7 @@ class FlexibleRBFRegressor(RadialNetwork):
         n_particles: int = 20,
         random_state: Any = 0,
     ) -> None:
-        self.trainer = trainer
-        self.n_neurons = n_neurons
-        self.max_neurons = max_neurons
-        self.max_iter = max_iter
-        self.n_particles = n_particles
-        self.random_state = random_state
+        super().__init__(trainer, n_neurons, max_neurons, max_iter, n_particles, random_state)
 
     def _train(self, rows: Rows, random: np.random.RandomState) -> tuple[Layer, list[float]]:
         limit = max(1, min(self.max_neurons, len(rows.y) // 4))

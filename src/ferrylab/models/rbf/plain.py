@@ -10,13 +10,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils._param_validation import Interval
 
 from ferrylab.models.optimisers.swarm import swarm_search
-from ferrylab.models.rbf.flexible import activity, mutual_information
+from ferrylab.models.rbf.flexible import ResizingNetwork, activity, mutual_information
 from ferrylab.models.rbf.layer import Layer
 from ferrylab.models.rbf.radial import squared_distances
-from ferrylab.models.rbf.regressor import RadialNetwork
 from ferrylab.models.rows import Rows
 
 _ROUNDS = 6
@@ -25,7 +24,7 @@ _WEIGHT_REACH, _WIDTH_REACH = 5.0, 1.0  # of the swarm in one round; widths by t
 _SCATTER = 0.1  # of that reach, at the start
 
 
-class PlainRBFRegressor(RadialNetwork):
+class PlainRBFRegressor(ResizingNetwork):
     """Gaussian neurons alone, with their output weights trained by descent or by a swarm.
 
     Parameters
@@ -44,12 +43,8 @@ class PlainRBFRegressor(RadialNetwork):
     """
 
     _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "trainer": [StrOptions({"gradient", "pso"})],
+        **ResizingNetwork._parameter_constraints,
         "n_neurons": [Interval(Integral, 1, None, closed="left")],
-        "max_neurons": [Interval(Integral, 1, None, closed="left")],
-        "max_iter": [Interval(Integral, 1, None, closed="left")],
-        "n_particles": [Interval(Integral, 2, None, closed="left")],
-        "random_state": ["random_state"],
     }
 
     def __init__(
@@ -61,12 +56,7 @@ class PlainRBFRegressor(RadialNetwork):
         n_particles: int = 100,
         random_state: Any = 0,
     ) -> None:
-        self.trainer = trainer
-        self.n_neurons = n_neurons
-        self.max_neurons = max_neurons
-        self.max_iter = max_iter
-        self.n_particles = n_particles
-        self.random_state = random_state
+        super().__init__(trainer, n_neurons, max_neurons, max_iter, n_particles, random_state)
 
     def _fit(self, rows: Rows) -> None:
         start = time.process_time()
