@@ -105,3 +105,46 @@ def test_compare_ranks_the_families_and_says_what_it_left_out(path, cli):
 def test_compare_refuses_what_it_cannot_do(path, cli, flags, message):
     answer = cli("compare", path, *flags)
     assert (answer.code, message in answer.err) == (2, True), answer.err
+
+
+def prepared(tmp_path, hulls, **settings):
+    """Twelve runs, of which the last two are repeats."""
+    speed = np.minimum(np.arange(1, 13), 11)
+    table = pd.DataFrame({"speed": speed, "hull": hulls, "water": "fresh", "drag": speed**2})
+    table.to_csv(tmp_path / "runs.csv", index=False)
+    settings = {"target": "drag", "features": ["speed"], "models": ["linear"], "group": "hull", **settings}
+    return own_table.prepare(read_own_table(tmp_path / "runs.csv"), own_table.Settings(**settings))
+
+
+@pytest.mark.parametrize(
+    ("hulls", "groups", "note"),
+    [
+        (["A", "a", "A "] * 2 + ["B", "b", "B"] * 2, [0] * 6 + [1] * 6, ""),
+        (["3A"] * 2 + [1] * 5 + [2] * 5, [0] * 2 + [1] * 5 + [2] * 5, "count as one group: 2"),
+        (["A"] * 9 + [None] * 3, [0] * 9 + [1, 2, 2], "hull is empty in 3 of 12 rows"),
+        ([None] * 12, [*range(11), 10], "hull is empty in 12 of 12 rows"),
+    ],
+)
+def test_no_slip_in_a_label_parts_a_group(tmp_path, hulls, groups, note):
+    found = prepared(tmp_path, hulls)
+    assert found.problem.groups.tolist() == groups
+    assert note in "".join(found.notes)
+    assert len(found.notes) == bool(note)
+
+
+def test_settings_for_a_family_that_is_not_tried_are_pointed_out(tmp_path):
+    found = prepared(tmp_path, range(12), model_settings={"anfis": {"n_sets": 3}, "Linear": {"degree": 2}})
+    assert [note.rpartition(": ")[2] for note in found.notes] == ["anfis."]
+
+
+def test_an_input_named_twice_counts_once(tmp_path):
+    found = prepared(tmp_path, range(12), features=["speed", "Speed"])
+    assert [item.name for item in found.problem.inputs] == ["speed"]
+
+
+@pytest.mark.parametrize(
+    ("features", "message"), [(["speed", "drag"], "drag is the target"), (["water"], "the same water")]
+)
+def test_useless_inputs_are_refused_by_name(tmp_path, features, message):
+    with pytest.raises(InputError, match=message):
+        prepared(tmp_path, range(12), features=features)

@@ -75,19 +75,28 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
         raise InputError(f"{files}, column {target}: the target holds text. Name a column of numbers.")
     notes: list[str]
     if settings.features:
-        names, notes = [_find(name, frame, files) for name in settings.features], []
+        names, notes = list(dict.fromkeys(_find(name, frame, files) for name in settings.features)), []
     else:
         names, notes = _default_inputs(frame[frame[target].notna()], {target, group})
-    if not names or target in names:
+    if target in names:
+        raise InputError(
+            f"{files}: {target} is the target, so it cannot be an input. Take it off the features."
+        )
+    if not names:
         raise InputError(f"{files}: no inputs for {target}. It needs other columns of numbers to learn from.")
     complete = _complete_rows(table, [target, *names])
     frame = complete.frame
     _check_usable(frame, target, settings.metric, files)
+    if (frame[names].nunique() == 1).all():
+        raise InputError(f"{files}: every row has the same {', '.join(names)}. Name an input that varies.")
     features = _features(frame, names, files)
     inputs = [Input(name, table.units.get(name, ""), example=_example(frame[name])) for name in names]
     if group is None:
         group = "equal inputs"
         frame[group] = frame.groupby(names).ngroup()
+    else:
+        frame[group], doubts = _group_labels(frame, group, names, table.problems)
+        notes += doubts
     problem = Problem(
         frame,
         target,
@@ -101,8 +110,11 @@ def prepare(table: Table, settings: Settings, seed: int = 0, quick: bool = False
             name: _texts(frame[name]) for name in names if not pd.api.types.is_numeric_dtype(frame[name])
         },
     )
-    recipes = _recipes(frame, target, features, _families(settings.models), seed, quick)
+    families = _families(settings.models)
+    recipes = _recipes(frame, target, features, families, seed, quick)
     _apply_settings(recipes, settings.model_settings)
+    if idle := [name for name in settings.model_settings if _families([name])[0] not in families]:
+        notes.append(f"model_settings has no effect on what models does not list: {', '.join(idle)}.")
     return Prepared(problem, recipes, complete.problems, notes)
 
 
@@ -125,6 +137,28 @@ def _complete_rows(table: Table, used: list[str]) -> Table:
         p for name in used for p in problems_at(frame, np.flatnonzero(frame[name].isna()), name, "is empty")
     ]
     return set_aside(replace(table, problems=[p for p in table.problems if p.column in ("", *used)]), empty)
+
+
+def _group_labels(
+    frame: pd.DataFrame, group: str, inputs: list[str], problems: Sequence[RowProblem]
+) -> tuple[pd.Series, list[str]]:
+    """A label for every row, so that no slip of the pen parts a group, and notes on those that had none."""
+    labels = frame[group]
+    if not pd.api.types.is_numeric_dtype(labels):
+        labels = labels.str.strip().str.lower()
+    if labels.notna().all():
+        return labels, []
+    places = {(problem.file, problem.row) for problem in problems if problem.column == group}
+    unread = labels.isna() & pd.MultiIndex.from_frame(frame[[SOURCE_FILE, SOURCE_ROW]]).isin(places)
+    empty = labels.isna() & ~unread
+    numbers = pd.Series(pd.factorize(labels)[0], frame.index)  # -1 where there is no label
+    remarks = {
+        f"Rows whose {group} is text among numbers count as one group: {unread.sum()} of them.": unread,
+        f"{group} is empty in {empty.sum()} of {len(frame)} rows. Those stay together only where their "
+        "inputs are equal: if they belong to a group, fill it in, or the stated error is too low.": empty,
+    }
+    numbers = numbers.mask(empty, -2 - frame.groupby(inputs).ngroup())
+    return numbers, [text for text, rows in remarks.items() if rows.any()]
 
 
 def _default_inputs(frame: pd.DataFrame, taken: set[str | None]) -> tuple[list[str], list[str]]:
