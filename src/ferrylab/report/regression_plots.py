@@ -54,8 +54,8 @@ def plot_parity(measured: np.ndarray, predicted: np.ndarray, interval: Interval,
     if interval.relative and measured.max() > 8 * measured.min():
         _log_axis(axes, "x")
         _log_axis(axes, "y")
-    if label.endswith(" (m)") and np.abs(measured).max() < 0.1:
-        label = f"{label.removesuffix(' (m)').removesuffix('_m')} (mm)"
+    if label.endswith(", m") and np.abs(measured).max() < 0.1:
+        label = f"{label.removesuffix(', m')}, mm"
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter(lambda metres, _: f"{1000 * metres:g}")
     axes.set(xlabel=literal(f"actual {label}"), ylabel=literal(f"predicted {label}"))

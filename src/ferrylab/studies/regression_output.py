@@ -12,7 +12,7 @@ from ferrylab.files import write_text
 from ferrylab.formula.brief import brief_text
 from ferrylab.formula.export import formula_text
 from ferrylab.formula.expression import as_expr
-from ferrylab.formula.notation import definitions_text, with_unit
+from ferrylab.formula.notation import definitions_text
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW
 from ferrylab.io.writing import plain, write_csv
 from ferrylab.models.anfis.regressor import ANFISRegressor
@@ -25,6 +25,7 @@ from ferrylab.report.fuzzy_sets import plot_fuzzy_sets
 from ferrylab.report.plotting import save_figure
 from ferrylab.report.regression_plots import plot_leaderboard, plot_parity, plot_response_surfaces
 from ferrylab.studies.context import Context
+from ferrylab.studies.labels import axis_label, words_for
 from ferrylab.studies.model_files import model_folder, write_model_files
 from ferrylab.studies.result import Block, Grid, Listing, ModelRun, Paragraph, Picture, Section
 from ferrylab.studies.statements import (
@@ -211,7 +212,7 @@ class ComparisonWriter:
 
     def _parity_picture(self) -> Picture:
         problem, comparison = self._problem, self.comparison
-        band, label = comparison.band(comparison.champion), with_unit(problem.target, problem.unit)
+        band, label = comparison.band(comparison.champion), axis_label(problem.target, problem.unit)
         figure = plot_parity(
             problem.measured[problem.scored], comparison.verdict.predicted, band.interval, label
         )
@@ -259,14 +260,17 @@ class ComparisonWriter:
         figure = plot_response_surfaces(
             lambda values: trial.fitted.predict(cases(values)),
             design,
-            [with_unit(item.name, item.unit) for item in inputs],
-            with_unit(problem.target, problem.unit),
+            [axis_label(item.name, item.unit) for item in inputs],
+            axis_label(problem.target, problem.unit),
             centre=design[typical],
             inside=lambda values: np.array(self._domain.reasons(cases(values))) == "",
         )
         if figure is None:
             return []
-        held = ", ".join(f"{name} {value:.4g}" for name, value in zip(names, design[typical], strict=True))
+        held = ", ".join(
+            f"{words_for(item.name, item.unit)} {value:.4g} {item.unit}".strip()
+            for item, value in zip(inputs, design[typical], strict=True)
+        )
         caption = (
             f"Response of {trial.recipe.name} to its strongest inputs, about a typical row ({held}). "
             "Blank ground is outside the domain. Dots are the data, whatever their other inputs."
