@@ -27,9 +27,9 @@ def watched(
     """Watch the block. The watcher holds the input of the run's own ``server``, and so keeps that up."""
     close_killed_run(workspace)
     write_json(open_run_note(workspace), flow_run_id)
-    arguments = [str(workspace.root), flow_run_id, str(limit_s), str(int(server is not None))]
+    arguments = [workspace.root, flow_run_id, limit_s, int(server is not None), os.getpid()]
     watcher = subprocess.Popen(
-        [sys.executable, "-m", __name__, *arguments],
+        [sys.executable, "-m", __name__, *map(str, arguments)],
         stdin=subprocess.PIPE,
         stdout=server or subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -68,14 +68,20 @@ def _mark_crashed(flow_run_id: Any, message: str) -> None:
             client.set_flow_run_state(flow_run_id, Crashed(message=message), force=True)
 
 
-def _watch(workspace: Workspace, flow_run_id: str, limit_s: float, holds_server: bool) -> None:
-    parent, reader = os.getppid(), threading.Thread(target=sys.stdin.buffer.read, daemon=True)
+def _await_end(run_pid: int, patience_s: float | None) -> str:
+    """Wait for the run to end, kill it once patience runs out, and say which it was."""
+    reader = threading.Thread(target=os.read, args=(sys.stdin.fileno(), 1), daemon=True)
     reader.start()
-    reader.join(limit_s + _GRACE_S if limit_s else None)
-    message = KILLED
-    if reader.is_alive():
-        os.kill(parent, 9)
-        message = "The run passed time_limit_minutes and would not stop, so it was killed."
+    reader.join(patience_s)
+    # A child of a dead run may hold the input open, and the run's number may be another's by now.
+    if reader.is_alive() and os.getppid() == run_pid:
+        os.kill(run_pid, 9)
+        return "The run passed time_limit_minutes and would not stop, so it was killed."
+    return KILLED
+
+
+def _watch(workspace: Workspace, flow_run_id: str, limit_s: float, holds_server: bool, run_pid: int) -> None:
+    message = _await_end(run_pid, limit_s + _GRACE_S if limit_s else None)
     if holds_server:
         (workspace.state / "prefect" / "server.json").unlink(missing_ok=True)  # no other run must join it
     from ferrylab.flows.notification import notify_of_failure
@@ -85,4 +91,6 @@ def _watch(workspace: Workspace, flow_run_id: str, limit_s: float, holds_server:
 
 
 if __name__ == "__main__":
-    _watch(Workspace(Path(sys.argv[1])), sys.argv[2], float(sys.argv[3]), sys.argv[4] == "1")
+    _watch(
+        Workspace(Path(sys.argv[1])), sys.argv[2], float(sys.argv[3]), sys.argv[4] == "1", int(sys.argv[5])
+    )
