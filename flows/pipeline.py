@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 from prefect import flow, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
-from prefect.futures import wait
+from prefect.futures import PrefectFuture
 from prefect.runtime import deployment, flow_run
 
 from ferrylab.errors import InputError, ServiceError
@@ -34,6 +35,8 @@ from ferrylab.workspace.params import Params, load_params
 from ferrylab.workspace.results import load_status
 
 LAST_TASK = "record in DVC"
+
+_WAKE_S = 0.1
 
 
 class StudiesFailed(ServiceError):
@@ -126,7 +129,8 @@ def _run_steps(
         ingest(workspace, params, shown_step)
         publish_intake(workspace)
         runs = [_study.submit(workspace, params, name, force, bool(studies)) for name in chosen]
-        wait(runs)
+        for run in runs:
+            _wait_interruptibly(run)
     for run in runs:
         with suppress(StudiesFailed):
             run.result()  # raises if not even the failure could be recorded, as on a full disk
@@ -136,6 +140,14 @@ def _run_steps(
         raise_for_failures(workspace, params, studies)
     except (InputError, ServiceError) as error:
         raise StudiesFailed(str(error)) from None
+
+
+def _wait_interruptibly(run: PrefectFuture[None]) -> None:
+    """Any thread may be handed Ctrl-C, but only the main one acts on it, and only when it wakes."""
+    ended = threading.Event()
+    run.add_done_callback(lambda _: ended.set())
+    while not ended.wait(_WAKE_S):
+        pass
 
 
 def _conclude(line: str, level: int) -> None:

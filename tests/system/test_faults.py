@@ -7,6 +7,7 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+import sys
 import threading
 from contextlib import closing, suppress
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -123,12 +124,24 @@ def test_a_killed_run_ends_as_crashed_and_leaves_data_and_champion_whole(root, j
     assert len(runs(root, "one")) == 2 + len(load_result(Workspace(root), "one").result.runs)
 
 
-def test_a_stopped_run_ends_without_a_traceback(root, joined, tmp_path):
+def main_thread(process):
+    return process.pid
+
+
+def another_thread(process):
+    """Linux hands a signal to the thread whose number it was sent to."""
+    if sys.platform != "linux":
+        pytest.skip("only Linux lets a test choose the thread that takes a signal")
+    return min(thread.id for thread in psutil.Process(process.pid).threads() if thread.id != process.pid)
+
+
+@pytest.mark.parametrize("receiver", [main_thread, another_thread])
+def test_a_stopped_run_ends_without_a_traceback(root, joined, tmp_path, receiver):
     before, log = champion(root), tmp_path / "log"
     need_workers(root)
     with background(root, "ferrylab", "run", log=log, **joined) as process:
         wait_for(lambda: has_worker(process), "a worker", 0.01)
-        process.terminate()
+        os.kill(receiver(process), signal.SIGTERM)
         assert process.wait(120) == 130
     assert "Traceback" not in log.read_text()
     assert log.read_text().splitlines()[-1] == "Run FAILED: stopped before its end."
