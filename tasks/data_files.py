@@ -24,6 +24,8 @@ from ferrylab.workspace.results import FileEntry
 
 log = logging.getLogger(__name__)
 
+RECORDS_FOLDER = "records"
+
 _DOCUMENTS = (
     ".doc",
     ".docx",
@@ -53,7 +55,7 @@ class Findings:
 
 def read_data_files(workspace: Workspace, params: Params, account: Path) -> Findings:
     """Read all of data/. Each raw record's plot and channel table go under ``account``/records."""
-    reader = _Reader(workspace, params, account / "records")
+    reader = _Reader(workspace, params, account / RECORDS_FOLDER)
     files = {name: path for name, path in files_in(workspace.data).items() if not _is_hidden(name)}
     for name, path in files.items():
         entry = reader.read(name, path)

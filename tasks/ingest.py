@@ -16,8 +16,9 @@ from ferrylab.io.tables.checks import describe, problems_frame
 from ferrylab.io.writing import read_json, records, write_csv, write_json
 from ferrylab.studies.registry import BUILT_IN, study_spec
 from ferrylab.tasks.data_docs import noting_validations, write_data_docs
-from ferrylab.tasks.data_files import Findings, Key, read_data_files
+from ferrylab.tasks.data_files import RECORDS_FOLDER, Findings, Key, read_data_files
 from ferrylab.tasks.outcome import Step, unseen_step
+from ferrylab.tasks.repository.displaced import keep_additions
 from ferrylab.tasks.revisions import ingest_revision
 from ferrylab.tasks.validation import TooFewRows, validate_for_study
 from ferrylab.workspace.data_pointer import pointed_version
@@ -38,6 +39,7 @@ log = logging.getLogger(__name__)
 _ROWS_IN_REPORT = 300
 _ROWS_IN_LOG = 5
 _STAMP_FILE = "fingerprint.json"
+_SET_ASIDE_FILE = "set_aside.csv"
 
 
 class _Verdict(NamedTuple):
@@ -100,6 +102,8 @@ def _read_and_validate(workspace: Workspace, params: Params, step: Step) -> Inta
         intake.docs = docs
         write_json(account / INTAKE_FILE, intake.model_dump())
         write_json(tables / _STAMP_FILE, fingerprint)
+        generated = (INTAKE_FILE, _SET_ASIDE_FILE, DOCS_FOLDER, RECORDS_FOLDER)
+        keep_additions(workspace, workspace.reports / "data", generated)
     return intake
 
 
@@ -153,7 +157,7 @@ def _account(
     read = [table for of_a_kind in findings.tables.values() for table in of_a_kind]
     problems = list(dict.fromkeys(problem for table in tables for problem in table.problems))
     set_aside = problems_frame(problems)
-    write_csv(folder / "set_aside.csv", set_aside)
+    write_csv(folder / _SET_ASIDE_FILE, set_aside)
     for problem in problems[:_ROWS_IN_LOG]:
         log.warning("set aside: %s", describe(problem))
     if len(problems) > _ROWS_IN_LOG:

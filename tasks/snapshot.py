@@ -32,7 +32,7 @@ def snapshot(workspace: Workspace, params: Params, *, unattended: bool = False, 
     note_lost_store(workspace)
     repair_moved_store(workspace)
     folder = workspace.build / "revisions"
-    update_json(folder / "ingest.json", ingest_revision(workspace, params, data_version))
+    update_json(workspace.ingest_revision, ingest_revision(workspace, params, data_version))
     has_failed = load_intake(workspace) is not None and has_failures(workspace, params)
     _write_revision(folder / "report.json", report_revision(params), has_failed)
     for study in params.studies:

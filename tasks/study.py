@@ -13,12 +13,13 @@ from threadpoolctl import threadpool_limits
 from ferrylab import __version__
 from ferrylab.errors import InputError, ServiceError
 from ferrylab.files import replacing_folder, write_text
-from ferrylab.io.writing import write_csv, write_json
+from ferrylab.io.writing import read_json, write_csv, write_json
 from ferrylab.studies.jobs import Job, Outcome, RunJobs, run_in_turn
 from ferrylab.studies.registry import study_spec
 from ferrylab.tasks.logged.settling import is_settled, settle, standing_champion
 from ferrylab.tasks.outcome import Step, unseen_step
 from ferrylab.tasks.repository.calls import experiment_name
+from ferrylab.tasks.repository.displaced import keep_additions
 from ferrylab.tasks.repository.plots import write_plots
 from ferrylab.tasks.revisions import study_revision
 from ferrylab.workspace.data_pointer import files_in, pointed_version
@@ -181,6 +182,8 @@ def _fit_and_publish(
             judged=False,
         )
         write_json(folder / RESULT_FILE, saved.model_dump())
+        earlier = read_json(workspace.study_folder(study) / RESULT_FILE) or {}
+        keep_additions(workspace, workspace.study_folder(study), {RESULT_FILE, *earlier.get("files", ())})
     return saved
 
 

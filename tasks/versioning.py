@@ -4,7 +4,6 @@ import logging
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,8 +13,10 @@ from ferrylab.errors import InputError, ServiceError, warn
 from ferrylab.files import replacing, replacing_folder, write_text
 from ferrylab.io.writing import read_json, write_json
 from ferrylab.tasks.repository.calls import experiment_name, mend_lock, with_dvc
-from ferrylab.tasks.repository.merging import Merge, distance
-from ferrylab.tasks.repository.versions import Versions, sample_listing
+from ferrylab.tasks.repository.displaced import ignore_in_git, keep, named
+from ferrylab.tasks.repository.lineage import base_listing
+from ferrylab.tasks.repository.merging import Merge
+from ferrylab.tasks.repository.versions import Versions
 from ferrylab.workspace.data_pointer import (
     Listing,
     allow_without_git,
@@ -29,7 +30,6 @@ from ferrylab.workspace.layout import Workspace
 
 log = logging.getLogger(__name__)
 
-_MOST_NAMED = 20
 _VERSIONS_REMEMBERED = 200
 
 Stats = dict[str, list[int]]  # size, time of writing and time of last change, by file
@@ -51,6 +51,9 @@ def version_data(
     if reread or not _is_versioned(workspace):
         _Snapshot(workspace, unattended, reread).take()
     memo = _memo(workspace)
+    if memo.get("pointer_written") != (written := _pointer_written_ns(workspace)):
+        memo["pointer_written"] = written
+        write_json(workspace.data_memo, memo, indent=None)
     if push and not memo.get("pushed") and _push(workspace):
         write_json(workspace.data_memo, {**memo, "pushed": True})
     return memo["version"]
@@ -68,7 +71,7 @@ def apply_experiment(workspace: Workspace, name: str) -> None:
     aside = workspace.displaced / "while-applying"
     if aside.exists():
         raise InputError(f"An earlier --experiment was cut short. Your files are in {aside}: move them out.")
-    _ignore_in_git(aside.parent)
+    ignore_in_git(aside.parent)
     workspace.data.rename(aside)
     try:
         with_dvc(workspace, lambda repo: repo.experiments.apply(name))
@@ -98,11 +101,16 @@ class _Snapshot:
             with replacing_folder(workspace.data) as draft:
                 self._versions.copy(version, self._versions.listing(version), draft)
             self._rescue(version)
-        elif version != self._memo.get("version"):
-            base = self._base(version)
+        elif self._pointer_has_moved(version):
+            base = base_listing(workspace, self._versions, self._memo, self._ours(), version)
             self._rescue(version)
             self._merge(base, version)
         self._add()
+
+    def _pointer_has_moved(self, version: str) -> bool:
+        """Also if git took data.dvc away and back, for `dvc checkout` may have come between."""
+        written = _pointer_written_ns(self._workspace)
+        return version != self._memo.get("version") or written != self._memo.get("pointer_written", written)
 
     def _ours(self) -> Listing:
         """What data/ holds. Only files whose size or dates have changed are read."""
@@ -115,19 +123,6 @@ class _Snapshot:
         }
         self._stats = stats
         return self._hashes
-
-    def _base(self, version: str) -> Listing:
-        """The version that data/ grew from: the nearest of those that this workspace has had.
-
-        That is the last snapshot's, unless DVC itself has filled data/ since. Of two as near, the older
-        is taken, which at worst brings back a deleted file.
-        """
-        history = [*filter(None, [self._memo.get("version")]), *committed_versions(self._workspace), version]
-        known = [self._memo.get("files"), *map(self._versions.at_hand, history)]
-        if not self._memo and sample_listing(version) is None:
-            known.append({})  # a clone that was never filled
-        ours = self._ours()
-        return min((x for x in known if x is not None), key=lambda x: distance(x, ours), default={})
 
     def _resolve_conflict(self) -> None:
         """Git could not merge data.dvc. Each side is merged into data/ in turn."""
@@ -147,17 +142,20 @@ class _Snapshot:
         merge = Merge.of(base, self._ours(), self._versions.listing(version))
         if merge.conflicts:
             raise InputError(
-                f"Changed both in data/ and in the version that data.dvc names: {_named(merge.conflicts)}. "
+                "Changed both in data/ and in the version that data.dvc names, or renamed in one: "
+                f"{named(merge.conflicts)}. "
                 "Move yours out of data/ and run again, which brings in the other. Then compare the two."
             )
         if merge.displaced and self._unattended:
             raise InputError(
-                f"data.dvc names another version, which would replace or remove {_named(merge.displaced)} in "
+                f"data.dvc names another version, which would replace or remove {named(merge.displaced)} in "
                 "data/. A scheduled run does not do that. `ferrylab run` does, and keeps them in displaced/."
             )
         with tempfile.TemporaryDirectory(dir=self._workspace.state) as staging:
             self._versions.copy(version, merge.incoming, Path(staging))
-            self._keep(data, merge.displaced, "data.dvc names a version that replaces or lacks them")
+            keep(
+                self._workspace, data, merge.displaced, "data.dvc names a version that replaces or lacks them"
+            )
             for name in set(merge.displaced) - set(merge.incoming):
                 (data / name).unlink()
                 for folder in Path(name).parents[:-1]:  # an incoming file may have a folder's name
@@ -167,7 +165,7 @@ class _Snapshot:
                 with replacing(data / name) as draft:
                     shutil.move(Path(staging, name), draft)
         if merge.incoming:
-            log.info("From version %s into data/: %s", version[:8], _named(merge.incoming))
+            log.info("From version %s into data/: %s", version[:8], named(merge.incoming))
 
     def _rescue(self, version: str) -> None:
         """Keep what DVC itself has removed from data/, if no commit names the version that held it."""
@@ -180,19 +178,12 @@ class _Snapshot:
         if last and gone and last not in committed_versions(self._workspace):
             with tempfile.TemporaryDirectory(dir=self._workspace.state) as staging:
                 self._versions.copy(last, gone, Path(staging))
-                self._keep(Path(staging), list(gone), "they have left data/, and no commit holds them")
-
-    def _keep(self, source: Path, names: list[str], why: str) -> None:
-        if not names:
-            return
-        displaced = self._workspace.displaced
-        _ignore_in_git(displaced)
-        folder = Path(tempfile.mkdtemp(prefix=time.strftime("%Y-%m-%d_%H%M%S_"), dir=displaced))
-        folder.chmod(displaced.stat().st_mode)
-        for name in names:
-            with replacing(folder / name) as draft:
-                shutil.copyfile(source / name, draft)
-        warn(f"Kept in displaced/{folder.name}/, as {why}: {_named(names)}.")
+                keep(
+                    self._workspace,
+                    Path(staging),
+                    list(gone),
+                    "they have left data/, and no commit holds them",
+                )
 
     def _add(self) -> None:
         workspace, hashes, stats = self._workspace, self._memo.get("hashes", {}), self._memo.get("stats", {})
@@ -203,11 +194,15 @@ class _Snapshot:
         if stale := [name for name, md5 in files.items() if self._hashes.get(name, md5) != md5]:
             version, files = self._dvc_add(stale)
         if earlier and (dropped := (self._versions.at_hand(earlier) or {}).keys() - files.keys()):
-            warn(f"No longer in data/, and so not in the new version: {_named(dropped)}.")
+            warn(f"No longer in data/, and so not in the new version: {named(dropped)}.")
         self._versions.remember(version, files)
         seen = list(dict.fromkeys([version, *self._memo.get("seen", ())]))[:_VERSIONS_REMEMBERED]
         memo = {"version": version, "files": files, "stats": self._stats, "hashes": self._hashes}
-        write_json(workspace.data_memo, {**memo, "seen": seen}, indent=None)
+        write_json(
+            workspace.data_memo,
+            {**memo, "seen": seen, "pointer_written": _pointer_written_ns(workspace)},
+            indent=None,
+        )
         log.info("data/ is version %s", version[:8])
 
     def _dvc_add(self, disguised: Iterable[str]) -> tuple[str, Listing]:
@@ -250,15 +245,8 @@ def _stats(workspace: Workspace) -> Stats:
     return {name: [stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns] for name, stat in stats.items()}
 
 
-def _ignore_in_git(folder: Path) -> None:
-    """Or `git stash -u` and `git clean` would take the folder."""
-    write_text(folder / ".gitignore", "*\n")
-
-
-def _named(names: Iterable[str]) -> str:
-    listed = sorted(names)
-    more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
-    return ", ".join(listed[:_MOST_NAMED]) + more
+def _pointer_written_ns(workspace: Workspace) -> int:
+    return workspace.data_pointer.stat().st_mtime_ns
 
 
 def _push(workspace: Workspace) -> bool:

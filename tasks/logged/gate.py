@@ -37,7 +37,7 @@ def judge(
     if rival is None and standing.model in result.failures:
         return False, f"{standing.model} could not be fitted, so {candidate.name} cannot be judged against it"
     if rival is None:
-        return True, f"the recipe of {it} is not among those that this run tried"
+        return True, f"this run did not try {standing.model} with the exact recipe of {it}"
     scores = (
         f"{candidate.name} has {candidate.metric} {candidate.score:.4g}, against {rival:.4g} "
         f"for the recipe of {it} on the same folds"

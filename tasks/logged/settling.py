@@ -40,16 +40,18 @@ def settle(workspace: Workspace, params: Params, study: str, saved: SavedResult)
     result, folder, provenance = saved.result, workspace.study_folder(study), dict(saved.provenance)
     settings = provenance.pop("settings")
     run_ids = log_study(experiment, result, folder, saved.fingerprint, provenance, settings)
+    decided = f"Decided when it was fitted: {saved.decision}" if saved.judged else saved.decision
     if not experiment_name():
         registry = Registry(experiment, workspace)
         registry.synchronise(follow_shared=False)
         if awaits_decision(workspace, study, saved):
             run_id = run_ids.get(result.candidate.name) if result.candidate else None
             decision = registry.consider(result, folder, run_id, {**settings, "seed": provenance["seed"]})
-            saved = saved.model_copy(update={"decision": _in_words(decision), "judged": True})
+            decided = _in_words(decision)
+            saved = saved.model_copy(update={"decision": decided, "judged": True})
             write_json(folder / RESULT_FILE, saved.model_dump())
     write_json(workspace.state / "logged" / f"{study}.json", _mark(workspace, params, study, saved))
-    log.info("%s: %d runs in MLflow. %s", study, len(run_ids), saved.decision)
+    log.info("%s: %d runs in MLflow. %s", study, len(run_ids), decided)
     return saved
 
 

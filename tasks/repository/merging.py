@@ -24,22 +24,48 @@ class Merge:
 
     @classmethod
     def of(cls, base: Listing, ours: Listing, theirs: Listing) -> "Merge":
-        """A file that one side changed and the other deleted stays, as changed."""
+        """A file that one side changed and the other deleted stays, as changed.
+
+        One that the other side renamed is a conflict: to keep both would count its rows twice.
+        """
         changed = [
             name
             for name in sorted({*base, *theirs})
             if theirs.get(name) not in (base.get(name), ours.get(name))
         ]
         taken = [name for name in changed if ours.get(name) in (base.get(name), None)]
+        conflicts = [name for name in changed if name not in taken and name in theirs]
+        conflicts += [
+            old
+            for old, new in _renames(base, theirs).items()
+            if _is_edited(old, base, ours) and new not in ours
+        ]
+        conflicts += [
+            new
+            for old, new in _renames(base, ours).items()
+            if _is_edited(old, base, theirs) and new not in theirs
+        ]
         return cls(
             {name: theirs[name] for name in taken if name in theirs},
             [name for name in taken if name in ours],
-            [name for name in changed if name not in taken and name in theirs],
+            conflicts,
         )
 
 
-def distance(first: Listing, second: Listing) -> int:
-    return sum(first.get(name) != second.get(name) for name in {*first, *second})
+def distance(earlier: Listing, later: Listing) -> float:
+    """The number of files that differ. A renamed one counts half."""
+    differing = sum(earlier.get(name) != later.get(name) for name in {*earlier, *later})
+    return differing - 1.5 * len(_renames(earlier, later))
+
+
+def _renames(earlier: Listing, later: Listing) -> dict[str, str]:
+    """The new name of each file that has only moved, by its old one."""
+    gone = {md5: name for name, md5 in earlier.items() if name not in later}
+    return {gone[md5]: name for name, md5 in later.items() if name not in earlier and md5 in gone}
+
+
+def _is_edited(name: str, base: Listing, side: Listing) -> bool:
+    return side.get(name) not in (None, base[name])
 
 
 def merge_pointers(ancestor: Path, ours: Path, theirs: Path, merged: Path) -> int:

@@ -272,6 +272,24 @@ def test_a_failing_family_and_a_failing_study_leave_the_rest(root, joined):
     assert_sound(root)
 
 
+def test_a_users_files_among_the_results_are_kept_and_named(root, capsys):
+    mine = {"one/notes.txt": "a", "one/models/linear/mine.py": "b", "data/checked.txt": "c"}
+    for name, text in mine.items():
+        (root / "reports" / name).write_text(text)
+    write_table(root / "data/one.csv", seed=4)
+    run_here(root)
+    kept = {path.name: path.read_text() for path in root.glob("displaced/*/**/*") if path.is_file()}
+    assert kept == {"notes.txt": "a", "mine.py": "b", "checked.txt": "c"}
+    assert "reports/one/ anew: models/linear/mine.py, notes.txt." in capsys.readouterr().err
+
+
+def test_a_champion_that_the_last_run_could_not_renew_says_so(root, capsys):
+    (root / "data/one.csv").write_text("a,b\n1,2\n")
+    assert run_here(root) == {"one": "rejected"}
+    champion(root)
+    assert "The champion of 'one' predates the last run" in capsys.readouterr().err
+
+
 def test_a_moved_workspace_keeps_its_runs_and_models(root, tmp_path):
     run_here(root)
     new = root.rename(tmp_path / "new näme")

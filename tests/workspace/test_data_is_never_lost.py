@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from stack import commit, git, share
 
-from ferrylab.errors import InputError
+from ferrylab.errors import InputError, ServiceError
 from ferrylab.sample import SAMPLE_DATA
 from ferrylab.tasks.repository.calls import with_dvc
 from ferrylab.tasks.repository.merging import Merge
@@ -125,6 +125,116 @@ def test_a_colleagues_file_stays_in_the_version(anna, ben, has_run):
     git(anna.root, "pull", "-q")
     version_data(anna, unattended=True)
     assert held(anna) == held(ben) == {"old": "1", "annas": "a", "bens": "b"}
+
+
+def take(workspace, **texts):
+    """A snapshot that DVC records as a stage, as a run's is."""
+    put(workspace, **texts)
+    snapshot(workspace, load_params(workspace))
+    dvc(workspace, "commit", target=f"{workspace.stages}:snapshot", force=True)
+
+
+def with_results(workspace, command, data=True, **options):
+    targets = [f"{workspace.stages}:snapshot", *[str(workspace.data_pointer)] * data]
+    dvc(workspace, command, targets=targets, **options)
+
+
+def release(workspace, **texts):
+    take(workspace, **texts)
+    with_results(workspace, "push")
+    commit(workspace.root)
+    git(workspace.root, "push", "-q")
+
+
+@pytest.mark.parametrize("only_data", [False, True])
+@pytest.mark.parametrize("by_stash", [False, True])
+def test_a_look_at_an_earlier_version_does_not_revert_the_data(anna, by_stash, only_data):
+    release(anna)
+    take(anna, old="2", new="n")
+    if not by_stash:
+        commit(anna.root)
+    git(anna.root, *(["stash"] if by_stash else ["checkout", "-q", "HEAD~"]))
+    if only_data:
+        dvc(anna, "checkout", targets=[str(anna.data_pointer)])
+    else:
+        with_results(anna, "checkout")
+    git(anna.root, *(["stash", "pop"] if by_stash else ["checkout", "-q", "-"]))
+    put(anna, later="l")
+    with pytest.raises(InputError, match="would replace or remove old"):
+        version_data(anna, unattended=True)
+    version_data(anna)
+    assert held(anna) == {"old": "2", "new": "n", "later": "l"}
+
+
+def test_an_edit_to_a_file_left_from_an_earlier_version_stops_the_run(anna):
+    release(anna)
+    release(anna, old="2")
+    git(anna.root, "checkout", "-q", "HEAD~")
+    with_results(anna, "checkout")
+    git(anna.root, "checkout", "-q", "-")
+    put(anna, old="1, edited")
+    with pytest.raises(InputError, match=r"Changed both .*: old\."):
+        version_data(anna)
+
+
+@pytest.mark.parametrize("renames", [False, True])
+def test_a_visit_to_another_commit_does_not_undo_a_deletion_or_a_rename(anna, renames):
+    release(anna)
+    release(anna, new="n")
+    git(anna.root, "checkout", "-q", "HEAD~")
+    git(anna.root, "checkout", "-q", "-")
+    if renames:
+        (anna.data / "new").rename(anna.data / "named")
+    else:
+        version_data(anna)
+        (anna.data / "new").unlink()
+    version_data(anna)
+    assert held(anna) == {"old": "1", **({"named": "n"} if renames else {})}
+
+
+@pytest.mark.parametrize("edits", [False, True])
+def test_what_was_just_pulled_may_be_edited_or_deleted(anna, ben, edits):
+    version_data(ben)
+    release(anna, annas="a")
+    git(ben.root, "pull", "-q")
+    with_results(ben, "pull")
+    put(ben, annas="edited")
+    if not edits:
+        (ben.data / "annas").unlink()
+    version_data(ben, unattended=True)
+    assert held(ben) == {"old": "1", **({"annas": "edited"} if edits else {})}
+
+
+@pytest.mark.parametrize("pull", ["refused", "results only", "results only, data fetched"])
+def test_a_pull_that_left_data_alone_drops_nothing(anna, ben, pull):
+    version_data(ben)
+    release(anna, annas="a")
+    git(ben.root, "pull", "-q")
+    if pull == "refused":
+        put(ben, bens="b")
+        with pytest.raises(ServiceError, match="unsaved"):
+            with_results(ben, "pull")
+    else:
+        with_results(ben, "fetch", data="fetched" in pull)
+        with_results(ben, "checkout", data=False)
+    version_data(ben)
+    assert held(ben)["annas"] == "a"
+
+
+@pytest.mark.parametrize("ben_renames", [False, True])
+def test_a_file_renamed_by_one_and_edited_by_the_other_is_not_kept_twice(anna, ben, ben_renames):
+    version_data(ben)
+    renamer, editor = (ben, anna) if ben_renames else (anna, ben)
+    (renamer.data / "old").rename(renamer.data / "tank")
+    put(editor, old="1, and more")
+    publish(anna)
+    git(ben.root, "pull", "-q")
+    bens = "tank" if ben_renames else "old"
+    with pytest.raises(InputError, match=rf"renamed in one: {bens}\. Move yours out"):
+        version_data(ben)
+    (ben.data / bens).rename(ben.root / bens)
+    version_data(ben)
+    assert held(ben) == held(anna)
 
 
 def test_a_clone_that_never_pulled_drops_nothing(anna, ben):

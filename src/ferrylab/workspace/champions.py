@@ -16,7 +16,7 @@ from ferrylab.files import replacing
 from ferrylab.io.writing import write_json
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import load_params
-from ferrylab.workspace.results import changes_in_words, load_result
+from ferrylab.workspace.results import changes_in_words, load_result, load_status
 
 if TYPE_CHECKING:
     from ferrylab.models.predictor import Predictor
@@ -119,6 +119,8 @@ def load_champion(workspace: Workspace, study: str) -> "Predictor":
         others = f" Studies with one: {', '.join(known)}." if known else ""
         raise InputError(f"The study {study!r} has no champion: `ferrylab run` trains one.{others}")
     _warn_of_other_question(workspace, study, decision)
+    if (status := load_status(workspace, study)) and status.went_wrong:
+        warn(f"The champion of {study!r} predates the last run, which gave no result: {status.message}")
     return Predictor.load(model_path(workspace, study, decision.model_hash))
 
 

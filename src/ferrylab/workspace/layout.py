@@ -69,6 +69,11 @@ class Workspace:
         return self.root / "build"
 
     @property
+    def ingest_revision(self) -> Path:
+        """What the ingest stage depends on, the data's version included."""
+        return self.build / "revisions" / "ingest.json"
+
+    @property
     def reports(self) -> Path:
         return self.root / "reports"
 
