@@ -168,14 +168,17 @@ class _Snapshot:
             log.info("From version %s into data/: %s", version[:8], named(merge.incoming))
 
     def _rescue(self, version: str) -> None:
-        """Keep what DVC itself has removed from data/, if no commit names the version that held it."""
+        """Keep what DVC itself has removed from data/, if no commit holds it."""
         last, ours, theirs = self._memo.get("version"), self._ours(), self._versions.listing(version)
         gone = {
             name: md5
             for name, md5 in self._memo.get("files", {}).items()
             if md5 != ours.get(name) == theirs.get(name) and self._versions.has(md5)
         }
-        if last and gone and last not in committed_versions(self._workspace):
+        for committed in committed_versions(self._workspace) if gone else ():
+            held = self._versions.at_hand(committed) or {}
+            gone = {name: md5 for name, md5 in gone.items() if held.get(name) != md5}
+        if last and gone:
             with tempfile.TemporaryDirectory(dir=self._workspace.state) as staging:
                 self._versions.copy(last, gone, Path(staging))
                 keep(

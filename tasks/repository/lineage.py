@@ -23,29 +23,38 @@ def base_listing(
     known = [x for x in (memo.get("files"), *map(versions.at_hand, history)) if x is not None]
     if not memo and sample_listing(pointed) is None:
         known.append({})  # a clone that was never filled
-    if (filled := _checked_out(workspace, versions, memo, ours)) is not None:
-        # A commit's dvc.lock may lag behind its data.dvc, so another version can still be the one.
-        is_whole_version = ours in known and ours != memo.get("files", {})
-        if filled == versions.at_hand(pointed) and not is_whole_version:
-            return filled
-        known.insert(0, filled)
-    return min(known, key=lambda x: distance(x, ours), default={})
+    snapshot_ns = _changed_ns(workspace.data_memo) if memo else 0
+    pointer_ns = _changed_ns(workspace.data_pointer)
+    if _checked_out(workspace, versions, ours, max(snapshot_ns, pointer_ns)) == pointed:
+        return versions.listing(pointed)
+    earlier = _checked_out(workspace, versions, ours, snapshot_ns)
+    if earlier and earlier != memo.get("version"):
+        known.insert(0, versions.listing(earlier))  # no more than a hint: dvc.lock may lag behind data.dvc
+    nearest = min(known, key=lambda x: distance(x, ours), default={})
+    checked_out_singly = {
+        name: md5
+        for name, md5 in ours.items()
+        if nearest.get(name, md5) != md5
+        and any(listing.get(name) == md5 for listing in known)
+        and snapshot_ns < _changed_ns(workspace.data / name) <= pointer_ns
+    }
+    return nearest | checked_out_singly
 
 
-def _checked_out(
-    workspace: Workspace, versions: Versions, memo: dict[str, Any], ours: Listing
-) -> Listing | None:
-    """What `dvc pull` or `dvc checkout` put into data/. They also restore the file that names its version."""
+def _checked_out(workspace: Workspace, versions: Versions, ours: Listing, since_ns: int) -> str | None:
+    """The version that `dvc pull` or `dvc checkout` has put into data/ since then.
+
+    They also restore the file that names it. A checkout of the results alone leaves data/ untouched, and
+    one that failed lacks files in the cache.
+    """
     version = (read_json(workspace.ingest_revision) or {}).get("data")
-    if version in (None, memo.get("version")) or (listing := versions.cached(version)) is None:
+    listing = versions.cached(version) if version else None
+    # Only its time of writing counts, for `dvc repro` sets its mode anew.
+    if listing is None or workspace.ingest_revision.stat().st_mtime_ns <= since_ns:
         return None
-    since_ns = _changed_ns(workspace.data_memo) if memo else 0
     differing = [name for name in {*listing, *ours} if listing.get(name) != ours.get(name)]
-    # A checkout of the results alone leaves data/ untouched, and one that failed lacks files in the cache.
-    touched = [workspace.ingest_revision, *(workspace.data / name for name in differing)]
-    if all(_changed_ns(path) > since_ns for path in touched) and all(map(versions.has, listing.values())):
-        return listing
-    return None
+    is_touched = all(_changed_ns(workspace.data / name) > since_ns for name in differing)
+    return version if is_touched and all(map(versions.has, listing.values())) else None
 
 
 def _changed_ns(path: Path) -> int:

@@ -166,6 +166,41 @@ def test_a_look_at_an_earlier_version_does_not_revert_the_data(anna, by_stash, o
     assert held(anna) == {"old": "2", "new": "n", "later": "l"}
 
 
+def test_one_file_of_an_earlier_version_does_not_revert_the_data(anna):
+    release(anna)
+    release(anna, old="2", new="n", other="o")
+    take(anna, old="3")
+    git(anna.root, "stash")
+    git(anna.root, "checkout", "-q", "HEAD~")
+    dvc(anna, "checkout", targets=[str(anna.data / "old")])
+    git(anna.root, "checkout", "-q", "-")
+    git(anna.root, "stash", "pop")
+    version_data(anna)
+    assert held(anna) == {"old": "3", "new": "n", "other": "o"}
+
+
+def test_after_a_full_return_even_a_change_back_to_the_earlier_version_stays(anna):
+    release(anna)
+    release(anna, old="2", new="n")
+    for commit_name in ("HEAD~", "-"):
+        git(anna.root, "checkout", "-q", commit_name)
+        with_results(anna, "checkout")
+    (anna.data / "new").unlink()
+    put(anna, old="1")
+    version_data(anna, unattended=True)
+    assert held(anna) == {"old": "1"}
+
+
+def test_a_file_that_a_commit_holds_is_not_rescued(anna):
+    release(anna)
+    release(anna, old="2")
+    take(anna, new="n")
+    git(anna.root, "checkout", "-qf", "HEAD~")
+    with_results(anna, "checkout")
+    version_data(anna)
+    assert kept(anna) == {"new": "n"}
+
+
 def test_an_edit_to_a_file_left_from_an_earlier_version_stops_the_run(anna):
     release(anna)
     release(anna, old="2")
