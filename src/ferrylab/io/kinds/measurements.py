@@ -14,8 +14,8 @@ from ferrylab.io.options import ReadOptions
 from ferrylab.io.table import Table
 from ferrylab.io.tables.checks import describe, find_problems
 from ferrylab.io.tables.conversion import sheet_to_table
+from ferrylab.io.tables.derived.resistance import run_speeds_m_s
 from ferrylab.io.tables.sheet import read_sheet
-from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 
 _SIZE = ("loa_m", "beam_m", "draught_m", "displacement_t", "volume_m3", "block_coefficient")
@@ -67,8 +67,6 @@ def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, p
     """The runs of one hull as ``speed_m_s, total_resistance_n``, its particulars as one row, and warnings."""
     table = _read(path, options, _TOWED)
     frame = table.frame
-    given = frame.reindex(columns=["speed_m_s", "speed_kn", "froude_length"]).astype(float)
-    speed = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
     described = frame.filter(["hull", "lpp_m", "water", *(column.name for column in _HULL)]).dropna(
         axis=1, how="all"
     )
@@ -80,11 +78,12 @@ def read_towing_tests(path: Path, options: ReadOptions) -> tuple[pd.DataFrame, p
         )
     particulars = described.bfill().head(1).drop(columns="hull", errors="ignore")
     if "lpp_m" not in particulars:
-        lengths = (speed / (given["froude_length"] * unit_speed_m_s(1.0))) ** 2
+        froude = frame.reindex(columns=["froude_length"])["froude_length"].astype(float)
+        lengths = (run_speeds_m_s(frame) / (froude * unit_speed_m_s(1.0))) ** 2
         if not np.isfinite(lengths).any():
             raise InputError(f"{path.name}: the tested hull's length is not given. Add a column lpp_m.")
         particulars["lpp_m"] = lengths[np.isfinite(lengths)].median()
-    speed = speed.fillna(given["froude_length"] * unit_speed_m_s(particulars["lpp_m"].item()))
+    speed = run_speeds_m_s(frame, particulars["lpp_m"].item())
     runs = frame[["total_resistance_n"]].assign(speed_m_s=speed)[speed != 0]
     if runs.empty or not (runs > 0).all(axis=None):
         raise InputError(f"{path.name}: a run lacks its speed or its resistance. Complete or remove it.")

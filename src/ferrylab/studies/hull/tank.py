@@ -12,8 +12,8 @@ from ferrylab.errors import InputError
 from ferrylab.io.catalogue import resistance
 from ferrylab.io.catalogue.conditions import differing_conditions
 from ferrylab.io.table import SOURCE_FILE, SOURCE_ROW, Table
+from ferrylab.io.tables.derived.resistance import run_speeds_m_s
 from ferrylab.io.writing import write_csv
-from ferrylab.naval.constants import KNOT_M_S
 from ferrylab.naval.froude import unit_speed_m_s
 from ferrylab.naval.resistance.michell import FROUDE_RANGE
 from ferrylab.report.lines_plan import plot_lines
@@ -124,15 +124,13 @@ def _measured(craft: Craft, rows: pd.DataFrame, unit_speed: float) -> pd.DataFra
             f"its runs differ in {' and '.join(names)}, so they are not one curve. Give each condition its "
             "own name in the column hull, and offsets of that name at its draught and spacing."
         )
-    given = rows.reindex(columns=["speed_m_s", "speed_kn", "froude_length", "lpp_m"]).astype(float)
-    length = given["lpp_m"].fillna(craft.hull.length_m)
+    length = rows.reindex(columns=["lpp_m"])["lpp_m"].astype(float).fillna(craft.hull.length_m)
     if (length / craft.hull.length_m - 1).abs().max() > _SAME_SIZE:
         raise InputError(
             f"its runs have lpp_m {length.iloc[0]:g}, but its offsets are {craft.hull.length_m:.4g} m long. "
             "Give the offsets at the model's size."
         )
-    speed = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
-    speed = speed.fillna(given["froude_length"] * unit_speed_m_s(length))
+    speed = run_speeds_m_s(rows, length)
     runs = rows[[SOURCE_FILE, SOURCE_ROW]].assign(
         hull=craft.name, froude=speed / unit_speed, speed_m_s=speed, measured_n=rows["total_resistance_n"]
     )

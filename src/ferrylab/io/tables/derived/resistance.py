@@ -1,6 +1,7 @@
 """Towing tests that give a coefficient of resistance in place of the force."""
 
 import numpy as np
+import pandas as pd
 
 from ferrylab.errors import InputError
 from ferrylab.io.catalogue.column import Kind
@@ -16,13 +17,19 @@ _POSSIBLE = (0.001, 0.03)  # narrow enough to tell C_T from 1000 C_T
 _FEWEST_THOUSANDTHS = 0.2
 
 
+def run_speeds_m_s(runs: pd.DataFrame, length_m: float | np.ndarray | pd.Series = np.nan) -> pd.Series:
+    """Each run's stated speed, or else that of its Froude number, if the length is known."""
+    given = runs.reindex(columns=["speed_m_s", "speed_kn", "froude_length"]).astype(float)
+    stated = given["speed_m_s"].fillna(given["speed_kn"] * KNOT_M_S)
+    return stated.fillna(given["froude_length"] * unit_speed_m_s(length_m))
+
+
 def settle_resistance(file: str, kind: Kind, table: Table) -> None:
     """R = C_T·½ρSV², for the runs that state no force."""
     frame = table.frame
     if COEFFICIENT not in frame or not kind.column(COEFFICIENT):
         return
-    names = [_FORCE, COEFFICIENT, *_NEEDED, "speed_m_s", "speed_kn", "froude_length"]
-    force, written, area, length, speed, knots, froude = frame.reindex(columns=names).to_numpy(float).T
+    force, written, area, length = frame.reindex(columns=[_FORCE, COEFFICIENT, *_NEEDED]).to_numpy(float).T
     is_needed = np.isnan(force) & ~np.isnan(written)
     if _FORCE not in frame and (absent := [name for name in _NEEDED if name not in frame]):
         raise InputError(
@@ -33,8 +40,7 @@ def settle_resistance(file: str, kind: Kind, table: Table) -> None:
         return
     in_thousandths = np.nanmedian(written) > _FEWEST_THOUSANDTHS
     coefficient = written / 1000 if in_thousandths else written
-    for other in (knots * KNOT_M_S, froude * unit_speed_m_s(np.abs(length))):
-        speed = np.where(np.isnan(speed), other, speed)
+    speed = run_speeds_m_s(frame, np.abs(length)).to_numpy()
     is_sea = length > LONGEST_MODEL_M
     if kind.column("water") and "water" in frame:
         is_sea = np.where(frame["water"].isna(), is_sea, frame["water"].eq("sea").fillna(False))
