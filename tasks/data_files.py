@@ -20,11 +20,9 @@ from ferrylab.workspace.data_pointer import files_in
 from ferrylab.workspace.fingerprints import digest, file_hash
 from ferrylab.workspace.layout import Workspace
 from ferrylab.workspace.params import Params, matches
-from ferrylab.workspace.results import FileEntry
+from ferrylab.workspace.results import RECORDS_FOLDER, FileEntry
 
 log = logging.getLogger(__name__)
-
-RECORDS_FOLDER = "records"
 
 _DOCUMENTS = (
     ".doc",

@@ -16,7 +16,7 @@ from ferrylab.io.tables.checks import describe, problems_frame
 from ferrylab.io.writing import read_json, records, write_csv, write_json
 from ferrylab.studies.registry import BUILT_IN, study_spec
 from ferrylab.tasks.data_docs import noting_validations, write_data_docs
-from ferrylab.tasks.data_files import RECORDS_FOLDER, Findings, Key, read_data_files
+from ferrylab.tasks.data_files import Findings, Key, read_data_files
 from ferrylab.tasks.outcome import Step, unseen_step
 from ferrylab.tasks.repository.displaced import keep_additions
 from ferrylab.tasks.revisions import ingest_revision
@@ -28,6 +28,7 @@ from ferrylab.workspace.params import Params
 from ferrylab.workspace.results import (
     DOCS_FOLDER,
     INTAKE_FILE,
+    RECORDS_FOLDER,
     REJECTION_FILE,
     FileEntry,
     Intake,

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ferrylab.io.writing import read_json
-from ferrylab.tasks.repository.merging import distance
+from ferrylab.tasks.repository.merging import differing, distance
 from ferrylab.tasks.repository.versions import Versions, sample_listing
 from ferrylab.workspace.data_pointer import Listing
 from ferrylab.workspace.git import committed_versions
@@ -25,11 +25,12 @@ def base_listing(
         known.append({})  # a clone that was never filled
     snapshot_ns = _changed_ns(workspace.data_memo) if memo else 0
     pointer_ns = _changed_ns(workspace.data_pointer)
-    if _checked_out(workspace, versions, ours, max(snapshot_ns, pointer_ns)) == pointed:
-        return versions.listing(pointed)
-    earlier = _checked_out(workspace, versions, ours, snapshot_ns)
-    if earlier and earlier != memo.get("version"):
-        known.insert(0, versions.listing(earlier))  # no more than a hint: dvc.lock may lag behind data.dvc
+    restored, restored_ns = _checked_out(workspace, versions, ours)
+    if restored and restored_ns > snapshot_ns:
+        if restored == pointed and restored_ns > pointer_ns:
+            return versions.listing(pointed)
+        if restored != memo.get("version"):
+            known.insert(0, versions.listing(restored))  # only a hint: dvc.lock may lag behind data.dvc
     nearest = min(known, key=lambda x: distance(x, ours), default={})
     checked_out_singly = {
         name: md5
@@ -41,20 +42,19 @@ def base_listing(
     return nearest | checked_out_singly
 
 
-def _checked_out(workspace: Workspace, versions: Versions, ours: Listing, since_ns: int) -> str | None:
-    """The version that `dvc pull` or `dvc checkout` has put into data/ since then.
+def _checked_out(workspace: Workspace, versions: Versions, ours: Listing) -> tuple[str | None, int]:
+    """The version that `dvc pull` or `dvc checkout` may have put into data/, and by when at the latest.
 
     They also restore the file that names it. A checkout of the results alone leaves data/ untouched, and
     one that failed lacks files in the cache.
     """
     version = (read_json(workspace.ingest_revision) or {}).get("data")
     listing = versions.cached(version) if version else None
+    if listing is None or not all(map(versions.has, listing.values())):
+        return None, 0
+    changes_ns = [_changed_ns(workspace.data / name) for name in differing(listing, ours)]
     # Only its time of writing counts, for `dvc repro` sets its mode anew.
-    if listing is None or workspace.ingest_revision.stat().st_mtime_ns <= since_ns:
-        return None
-    differing = [name for name in {*listing, *ours} if listing.get(name) != ours.get(name)]
-    is_touched = all(_changed_ns(workspace.data / name) > since_ns for name in differing)
-    return version if is_touched and all(map(versions.has, listing.values())) else None
+    return version, min([workspace.ingest_revision.stat().st_mtime_ns, *changes_ns])
 
 
 def _changed_ns(path: Path) -> int:

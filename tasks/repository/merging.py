@@ -35,16 +35,8 @@ class Merge:
         ]
         taken = [name for name in changed if ours.get(name) in (base.get(name), None)]
         conflicts = [name for name in changed if name not in taken and name in theirs]
-        conflicts += [
-            old
-            for old, new in _renames(base, theirs).items()
-            if _is_edited(old, base, ours) and new not in ours
-        ]
-        conflicts += [
-            new
-            for old, new in _renames(base, ours).items()
-            if _is_edited(old, base, theirs) and new not in theirs
-        ]
+        conflicts += _renamed_and_edited(base, theirs, ours).keys()
+        conflicts += _renamed_and_edited(base, ours, theirs).values()
         return cls(
             {name: theirs[name] for name in taken if name in theirs},
             [name for name in taken if name in ours],
@@ -52,10 +44,13 @@ class Merge:
         )
 
 
+def differing(first: Listing, second: Listing) -> list[str]:
+    return [name for name in {*first, *second} if first.get(name) != second.get(name)]
+
+
 def distance(earlier: Listing, later: Listing) -> float:
     """The number of files that differ. A renamed one counts half."""
-    differing = sum(earlier.get(name) != later.get(name) for name in {*earlier, *later})
-    return differing - 1.5 * len(_renames(earlier, later))
+    return len(differing(earlier, later)) - 1.5 * len(_renames(earlier, later))
 
 
 def _renames(earlier: Listing, later: Listing) -> dict[str, str]:
@@ -64,8 +59,12 @@ def _renames(earlier: Listing, later: Listing) -> dict[str, str]:
     return {gone[md5]: name for name, md5 in later.items() if name not in earlier and md5 in gone}
 
 
-def _is_edited(name: str, base: Listing, side: Listing) -> bool:
-    return side.get(name) not in (None, base[name])
+def _renamed_and_edited(base: Listing, renamer: Listing, editor: Listing) -> dict[str, str]:
+    return {
+        old: new
+        for old, new in _renames(base, renamer).items()
+        if editor.get(old) not in (None, base[old]) and new not in editor
+    }
 
 
 def merge_pointers(ancestor: Path, ours: Path, theirs: Path, merged: Path) -> int:

@@ -11,7 +11,7 @@ from ferrylab.studies.cards import Card, card_of, in_millimetres
 from ferrylab.workspace.champions import Decision
 from ferrylab.workspace.data_pointer import files_in
 from ferrylab.workspace.fingerprints import file_hash
-from ferrylab.workspace.results import Intake, SavedResult, Status
+from ferrylab.workspace.results import RECORDS_FOLDER, Intake, SavedResult, Status
 
 _MOST_RECORD_PLOTS = 24
 _DECISIONS_SHOWN = 10
@@ -67,7 +67,7 @@ class StudyView:
 def office_report(studies: Sequence[StudyView], intake: Intake | None, data_folder: Path) -> str:
     """The page's text, which depends on the results alone and not on when it is written."""
     plots = [
-        (name, path) for name, path in files_in(data_folder / "records").items() if name.endswith(".png")
+        (name, path) for name, path in files_in(data_folder / RECORDS_FOLDER).items() if name.endswith(".png")
     ]
     return render_page(
         "office.html",

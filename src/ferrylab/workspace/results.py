@@ -14,6 +14,7 @@ from ferrylab.workspace.layout import Workspace
 RESULT_FILE = "result.json"
 INTAKE_FILE = "intake.json"
 DOCS_FOLDER = "docs"  # beside the intake: Great Expectations' Data Docs
+RECORDS_FOLDER = "records"  # beside the intake: each raw record's plot and channel table
 REJECTION_FILE = "rejection.txt"  # among a study's tables: why they cannot be used
 
 
